@@ -1,1 +1,80 @@
-//! The foam stage.
+//! CrossFill itself (Kuipers, Wu and Wang, 2019): from a density field to one closed curve per layer.
+//!
+//! This stage knows nothing of G-code. `docs/foam.md` describes the method.
+
+mod anchors;
+mod curve;
+mod dither;
+mod gate;
+mod lattice;
+mod levels;
+mod prism;
+mod target;
+mod tree;
+
+use crate::geometry::{Bounds, Grid, Point};
+use anchors::Anchors;
+use lattice::Lattice;
+#[allow(unused_imports)]
+pub use lattice::grid_for;
+use levels::Rounding;
+use target::Target;
+use tree::Tree;
+
+/// The real density of the deepest cells, as a fraction.
+pub const CEILING: f64 = 0.765;
+
+/// The foam that one object asks for.
+pub struct Wish {
+    /// From [`grid_for`].
+    pub grid: Grid,
+    pub line_width: f64,
+    /// The asked volume fraction of each voxel, up to [`CEILING`]. NaN where no infill region touches it.
+    pub density: Vec<f32>,
+    /// The indices of the voxels right under top skin.
+    pub under_top: Vec<usize>,
+    /// The least density in those voxels; 0 for none.
+    pub top_support: f64,
+    /// Whether to mix cell sizes to reach the densities between the plain levels.
+    pub dither: bool,
+}
+
+/// A space-filling surface, ready to be cut into layers.
+pub struct Foam {
+    lattice: Lattice,
+    tree: Tree,
+    anchors: Anchors,
+}
+
+impl Foam {
+    /// The result is the same at any thread count.
+    pub fn grow(wish: &Wish) -> Self {
+        let lattice = Lattice::around(&wish.grid, wish.line_width);
+        let target = Target::new(lattice.voxels, &wish.density, lattice.side);
+        let mut tree = Tree::new(lattice.side);
+        if wish.dither {
+            levels::deepen(&mut tree, &target, Rounding::Down);
+            dither::dither(&mut tree, &target);
+        } else {
+            levels::deepen(&mut tree, &target, Rounding::Nearest);
+        }
+        let mut support = vec![f32::NAN; wish.density.len()];
+        wish.under_top.iter().for_each(|&voxel| support[voxel] = wish.top_support as f32);
+        levels::deepen(&mut tree, &Target::new(lattice.voxels, &support, lattice.side), Rounding::Up);
+        Self { lattice, anchors: Anchors::of(&tree), tree }
+    }
+
+    /// Replaces `out` with the closed curve at height `z`: a simple polygon, counter-clockwise, whose first
+    /// point is not repeated. It is exact inside `window`; outside, it is coarser but stays outside.
+    pub fn curve(&self, z: f64, window: Bounds, out: &mut Vec<Point>) {
+        out.clear();
+        curve::trace(
+            &self.tree,
+            &self.anchors,
+            self.lattice.height_of(z),
+            self.lattice.window_of(window),
+            out,
+        );
+        out.iter_mut().for_each(|at| *at = self.lattice.on_bed(*at));
+    }
+}

@@ -1,0 +1,151 @@
+//! The asked density, averaged over any prism in constant time.
+//!
+//! A prism is one or two quarters of a lattice cube, and a quarter is four halves of the cubes one size
+//! down. So a pyramid of sums over quarters gives exact averages.
+
+use super::prism::{End, Prism};
+use crate::geometry::{Grid, Point};
+
+/// What is asked of one prism.
+#[derive(Clone, Copy, Debug)]
+pub struct Asked {
+    /// The mean over the covered part.
+    pub density: f64,
+    /// The fraction of the prism that infill regions cover; never 0.
+    pub cover: f64,
+}
+
+/// Sums over one quarter of a cube, in voxels.
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    mass: f32,
+    covered: f32,
+}
+
+impl std::ops::Add for Sum {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { mass: self.mass + other.mass, covered: self.covered + other.covered }
+    }
+}
+
+const SOUTH: usize = 0;
+const EAST: usize = 1;
+const NORTH: usize = 2;
+const WEST: usize = 3;
+
+/// The lattice cubes of one size that touch the voxels.
+struct Tier {
+    cubes: Grid,
+    quarters: Vec<[Sum; 4]>,
+}
+
+pub struct Target<'a> {
+    voxels: Grid,
+    density: &'a [f32],
+    /// Cubes of 2, 4, 8, … voxels a side.
+    tiers: Vec<Tier>,
+}
+
+impl<'a> Target<'a> {
+    /// `density` is NaN where a voxel is not covered. Prisms may be up to `tallest` high.
+    pub fn new(voxels: Grid, density: &'a [f32], tallest: f64) -> Self {
+        let mut target = Self { voxels, density, tiers: Vec::new() };
+        while target.cubes(target.tiers.len()).step < tallest {
+            target.tiers.push(target.next_tier());
+        }
+        target
+    }
+
+    /// `None` if no infill region touches the prism.
+    pub fn over(&self, prism: &Prism) -> Option<Asked> {
+        let tier = (prism.height as u64).ilog2().saturating_sub((self.voxels.step as u64).ilog2()) as usize;
+        let cubes = self.cubes(tier);
+        let index = locate(cubes, prism.centroid())?;
+        if tier == 0 {
+            let density = f64::from(self.density[index]);
+            return (!density.is_nan()).then_some(Asked { density, cover: 1.0 });
+        }
+        let quarters = &self.tiers[tier - 1].quarters[index];
+        let quarter = |prism: &Prism| quarters[facing(prism.feet[0] + prism.feet[1] - prism.apex * 2.0)];
+        let sum = if prism.is_quarter() {
+            quarter(prism)
+        } else {
+            quarter(&prism.child(End::Entry, false)) + quarter(&prism.child(End::Exit, false))
+        };
+        (sum.covered > 0.0).then(|| Asked {
+            density: f64::from(sum.mass / sum.covered),
+            cover: f64::from(sum.covered) * self.voxels.step.powi(3) / prism.volume(),
+        })
+    }
+
+    fn cubes(&self, tier: usize) -> &Grid {
+        tier.checked_sub(1).map_or(&self.voxels, |below| &self.tiers[below].cubes)
+    }
+
+    fn next_tier(&self) -> Tier {
+        let small = self.cubes(self.tiers.len());
+        let cubes = doubled(small);
+        let mut quarters = vec![[Sum::default(); 4]; cubes.voxel_count()];
+        let [shift_x, shift_y] = [0, 1].map(|axis| cubes.size[axis] - small.size[axis] / 2);
+        for z in 0..small.size[2] {
+            for y in 0..small.size[1] {
+                for x in 0..small.size[0] {
+                    let Some(parts) = self.top_quarters(small.index([x, y, z])) else { continue };
+                    let (x, y) = (x + shift_x, y + shift_y);
+                    let sums = &mut quarters[cubes.index([x / 2, y / 2, z / 2])];
+                    // One of the large cube's diagonals cuts the small cube in two.
+                    let (beside, behind) = ([WEST, EAST][x % 2], [SOUTH, NORTH][y % 2]);
+                    sums[beside] = sums[beside] + parts[beside] + parts[behind ^ 2];
+                    sums[behind] = sums[behind] + parts[behind] + parts[beside ^ 2];
+                }
+            }
+        }
+        Tier { cubes, quarters }
+    }
+
+    /// The quarters of one of the largest cubes so far.
+    fn top_quarters(&self, index: usize) -> Option<[Sum; 4]> {
+        match self.tiers.last() {
+            Some(tier) => Some(tier.quarters[index]),
+            None if self.density[index].is_nan() => None,
+            None => Some([Sum { mass: self.density[index] / 4.0, covered: 0.25 }; 4]),
+        }
+    }
+}
+
+/// The lattice cubes of twice the size that cover `cubes`.
+pub fn doubled(cubes: &Grid) -> Grid {
+    let step = 2.0 * cubes.step;
+    let [x, y] = [0, 1].map(|axis| cubes.size[axis].div_ceil(4));
+    Grid {
+        origin: [-(x as f64) * step, -(y as f64) * step, 0.0],
+        step,
+        size: [2 * x, 2 * y, cubes.size[2].div_ceil(2)],
+    }
+}
+
+/// The index of the voxel that holds `at`, if one does.
+#[inline]
+pub fn locate(grid: &Grid, at: [f64; 3]) -> Option<usize> {
+    let per_step = grid.step.recip();
+    let mut voxel = [0; 3];
+    for axis in 0..3 {
+        let slot = (at[axis] - grid.origin[axis]) * per_step;
+        voxel[axis] = slot as u32 as usize;
+        if slot < 0.0 || voxel[axis] >= grid.size[axis] {
+            return None;
+        }
+    }
+    Some(grid.index(voxel))
+}
+
+fn facing(direction: Point) -> usize {
+    match (direction.x.abs() > direction.y.abs(), direction.x + direction.y > 0.0) {
+        (true, true) => EAST,
+        (true, false) => WEST,
+        (false, true) => NORTH,
+        (false, false) => SOUTH,
+    }
+}
