@@ -1,1 +1,129 @@
-//! The density stage.
+//! The wanted density as a field in bed coordinates.
+//!
+//! Each source lives in its own unit cube, and a `Frame` lays that cube on the bed. Every kind that comes
+//! from a file is read into a `Raster`, so all of them are placed and averaged by the same code.
+
+mod error;
+mod field;
+mod formula;
+mod frame;
+mod names;
+mod raster;
+mod read;
+mod resample;
+mod scatter;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub use error::DensityError;
+pub use field::Field;
+
+use crate::geometry::Box3;
+use crate::profile::{Place, Settings, Source, listed};
+use field::{Shape, Variable};
+
+/// What an object's density is placed against.
+#[derive(Clone, Copy)]
+pub struct Scene<'a> {
+    pub object: Box3,
+    /// The box around all objects.
+    pub plate: Box3,
+    pub distances: &'a dyn Distances,
+}
+
+/// Millimetres from a point to an object's surfaces; infinite where there is no such surface.
+pub trait Distances: Sync {
+    /// To the nearest wall on the layer.
+    fn wall(&self, at: [f64; 3]) -> f64;
+    /// To the skin above.
+    fn top(&self, at: [f64; 3]) -> f64;
+    /// To the skin below.
+    fn bottom(&self, at: [f64; 3]) -> f64;
+}
+
+/// What to do with one object.
+#[derive(Clone, Copy)]
+pub enum Choice<'a> {
+    Untouched,
+    /// Fill it at the density that it was sliced with.
+    AsSliced,
+    Field(&'a Field),
+}
+
+/// Every source of a profile, loaded and compiled.
+pub struct Fields {
+    default: Option<Field>,
+    objects: Vec<Object>,
+    warnings: Vec<String>,
+}
+
+struct Object {
+    name: String,
+    place: Place,
+    untouched: bool,
+    field: Option<Field>,
+}
+
+impl Fields {
+    pub fn load(settings: &Settings) -> Result<Fields, DensityError> {
+        let variables = Variable::load_all(&settings.fields)?;
+        let mut warnings = Vec::new();
+        for variable in &variables {
+            warnings.extend_from_slice(variable.shape.warnings());
+        }
+        let mut load = |source: &Source| {
+            let shape = Shape::load(source, &variables)?;
+            warnings.extend_from_slice(shape.warnings());
+            warnings.extend(shape.unit_warning(source));
+            Ok::<_, DensityError>(Arc::new(shape))
+        };
+        let shared = settings.default.density.as_ref().map(&mut load).transpose()?;
+        let mut objects = Vec::new();
+        for object in &settings.objects {
+            let own = object.density.as_ref().filter(|_| !object.untouched).map(&mut load).transpose()?;
+            let placement = object.placement.or(settings.default.placement);
+            objects.push(Object {
+                name: object.name.clone(),
+                place: object.place.clone(),
+                untouched: object.untouched,
+                field: own.or_else(|| shared.clone()).map(|shape| Field::new(shape, placement)),
+            });
+        }
+        let default = shared.map(|shape| Field::new(shape, settings.default.placement));
+        Ok(Self { default, objects, warnings })
+    }
+
+    /// Doubts about the data files. Those about the profile itself are in its `Settings`.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Fails if an `[[object]]` entry matches none of the print's object `names`.
+    pub fn check_names(&self, names: &[&str]) -> Result<(), DensityError> {
+        let is_found =
+            |object: &Object| names.iter().any(|name| names::likeness(&object.name, name).is_some());
+        match self.objects.iter().find(|object| !is_found(object)) {
+            None => Ok(()),
+            Some(Object { name, place, .. }) => {
+                let fix = match names {
+                    [] => "it has no objects, so remove this entry".to_owned(),
+                    _ => format!("use one of {}", listed(names)),
+                };
+                Err(place.error(format!("the print has no object called `{name}`; {fix}")).into())
+            }
+        }
+    }
+
+    pub fn for_object(&self, name: &str) -> Choice<'_> {
+        let matches =
+            self.objects.iter().filter_map(|object| Some((names::likeness(&object.name, name)?, object)));
+        let field = match matches.min_by_key(|&(likeness, _)| likeness) {
+            Some((_, object)) if object.untouched => return Choice::Untouched,
+            Some((_, object)) => &object.field,
+            None => &self.default,
+        };
+        field.as_ref().map_or(Choice::AsSliced, Choice::Field)
+    }
+}

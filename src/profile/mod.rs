@@ -1,1 +1,97 @@
-//! The profile stage.
+//! The user's wish: a TOML profile and its overrides, checked and turned into [`Settings`].
+
+mod error;
+mod keys;
+mod overrides;
+mod presets;
+mod resolve;
+mod settings;
+mod source;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tree;
+
+use std::path::Path;
+
+pub use error::ProfileError;
+pub(crate) use error::{Place, listed, nearest, suggestion};
+pub use presets::{Preset, presets};
+pub use settings::*;
+pub(crate) use text::decode;
+
+use error::{Document, Folder};
+use tree::Node;
+
+/// Far above any real profile, and far below a G-code file given by mistake.
+const MAX_PROFILE_BYTES: u64 = 1 << 20;
+
+/// What density to print where, and how.
+///
+/// The default profile fills every object at the density that the file was sliced with.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    root: Node,
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        Self { root: Node::empty_table(Place::argument("the profile", "")) }
+    }
+}
+
+impl Profile {
+    /// Reads a profile file or, if there is no such file, the built-in preset of that name.
+    pub fn load(path_or_preset: impl AsRef<Path>) -> Result<Profile, ProfileError> {
+        let path = path_or_preset.as_ref();
+        let name = path.display().to_string();
+        // `crossfill init insole` may well have been run in a folder called `insole`.
+        if !path.exists() || path.is_dir() {
+            let Some(preset) = presets().find(|preset| preset.name.eq_ignore_ascii_case(&name)) else {
+                return Err(ProfileError::not_found(path));
+            };
+            let text = decode(preset.files[0].1);
+            return Self::parse(format!("preset {}", preset.name), &text, Folder::Preset(preset));
+        }
+        let bytes = text::read_at_most(path, MAX_PROFILE_BYTES)
+            .map_err(|cause| ProfileError::Unreadable { path: path.to_owned(), cause })?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        Self::parse(name, &decode(&bytes), Folder::Disk(folder.to_owned()))
+    }
+
+    /// Reads a profile from text. Paths in it are relative to `base_dir`.
+    pub fn from_toml(text: &str, base_dir: impl AsRef<Path>) -> Result<Profile, ProfileError> {
+        Self::parse(
+            "profile".to_owned(),
+            &decode(text.as_bytes()),
+            Folder::Disk(base_dir.as_ref().to_owned()),
+        )
+    }
+
+    /// Overrides one key, as in `set("toolpath.connect", "none")`.
+    ///
+    /// The value is TOML, but text needs no quotes. Paths are relative to the working directory. Only the
+    /// key is checked here, so that several calls can build up one table; values are checked on use.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<(), ProfileError> {
+        overrides::set(&mut self.root, key, value)
+    }
+
+    /// Replaces the top-level `[density]` with one density, written as `25` or `25%`.
+    pub fn set_uniform(&mut self, percent: &str) -> Result<(), ProfileError> {
+        overrides::set_uniform(&mut self.root, percent)
+    }
+
+    pub(crate) fn resolve(&self) -> Result<Settings, ProfileError> {
+        resolve::settings(&self.root)
+    }
+
+    fn parse(name: String, text: &str, folder: Folder) -> Result<Profile, ProfileError> {
+        let document = Document { name, text: text.to_owned(), folder, is_file: true };
+        let profile = Self { root: tree::parse(document)? };
+        match profile.resolve() {
+            // An override may yet supply what is missing.
+            Ok(_) | Err(ProfileError::Incomplete { .. }) => Ok(profile),
+            Err(error) => Err(error),
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! A source and its placement, averaged over voxels.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::formula::{self, Formula};
+use super::frame::Frame;
+use super::raster::Raster;
+use super::{DensityError, Scene, read, resample};
+use crate::geometry::Grid;
+use crate::profile::{Map, NamedField, Placement, Source, Stop, Values};
+
+pub struct Field {
+    shape: Arc<Shape>,
+    placement: Placement,
+}
+
+impl Field {
+    pub(super) fn new(shape: Arc<Shape>, placement: Placement) -> Self {
+        Self { shape, placement }
+    }
+
+    /// Percent, unclamped, averaged over each voxel; NaN where `wanted` is false.
+    pub fn voxels(&self, grid: &Grid, wanted: &[bool], scene: &Scene) -> Result<Vec<f32>, DensityError> {
+        assert_eq!(wanted.len(), grid.voxel_count(), "one flag for each voxel");
+        self.shape.voxels(&self.placement, &Request { grid, wanted, scene })
+    }
+
+    /// Whether `voxels` will ask the scene for distances.
+    pub fn uses_distances(&self) -> bool {
+        self.shape.uses_distances()
+    }
+}
+
+/// The voxels to work out.
+pub(super) struct Request<'a> {
+    pub grid: &'a Grid,
+    pub wanted: &'a [bool],
+    pub scene: &'a Scene<'a>,
+}
+
+impl Request<'_> {
+    /// Calls `value` with each wanted voxel's index and centre. Each task gets its own `start()`.
+    /// The error is that of the first voxel to fail, at any thread count.
+    pub fn fill<State>(
+        &self,
+        start: impl Fn() -> State + Sync,
+        value: impl Fn(&mut State, usize, [f64; 3]) -> Result<f64, DensityError> + Sync,
+    ) -> Result<Vec<f32>, DensityError> {
+        const TASK: usize = 4096;
+        let [columns, rows, _] = self.grid.size;
+        let mut voxels = vec![f32::NAN; self.wanted.len()];
+        let error = voxels.par_chunks_mut(TASK).enumerate().find_map_first(|(task, voxels)| {
+            let mut state = start();
+            for (index, voxel) in (task * TASK..).zip(voxels).filter(|&(index, _)| self.wanted[index]) {
+                let centre =
+                    self.grid.centre([index % columns, index / columns % rows, index / columns / rows]);
+                match value(&mut state, index, centre) {
+                    Ok(value) => *voxel = value as f32,
+                    Err(error) => return Some(error),
+                }
+            }
+            None
+        });
+        error.map_or(Ok(voxels), Err)
+    }
+}
+
+/// A loaded source, not yet placed.
+pub(super) enum Shape {
+    Uniform(f64),
+    Gradient { from: Stop, to: Stop, map: Map },
+    Formula(Formula),
+    Raster(Raster),
+}
+
+impl Shape {
+    pub fn load(source: &Source, variables: &[Variable]) -> Result<Self, DensityError> {
+        let map = &source.map;
+        Ok(match &source.values {
+            &Values::Uniform(value) => Self::Uniform(map.apply(value)),
+            &Values::Gradient { from, to } => Self::Gradient { from, to, map: map.clone() },
+            Values::Formula { text, place } => Self::Formula(Formula::new(text, place, map, variables)?),
+            Values::Data { file, format, smooth } => {
+                Self::Raster(Raster { smooth: *smooth, ..read::raster(file, format, map)? })
+            }
+        })
+    }
+
+    pub fn voxels(&self, placement: &Placement, request: &Request) -> Result<Vec<f32>, DensityError> {
+        match self {
+            Self::Uniform(value) => request.fill(|| (), |(), _, _| Ok(*value)),
+            Self::Gradient { from, to, map } => gradient(from, to, map, placement, request),
+            Self::Formula(formula) => formula.voxels(placement, request),
+            Self::Raster(raster) => Ok(resample::voxels(raster, placement, request)),
+        }
+    }
+
+    pub fn uses_distances(&self) -> bool {
+        matches!(self, Self::Formula(formula) if formula.uses_distances())
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        match self {
+            Self::Raster(raster) => &raster.warnings,
+            _ => &[],
+        }
+    }
+
+    /// Warns if values that are taken as densities do not look like percent. The profile checks those
+    /// that are written in it.
+    pub fn unit_warning(&self, source: &Source) -> Option<String> {
+        let (place, [low, high]) = match (self, &source.values) {
+            _ if !source.map.0.is_empty() => return None,
+            (Self::Raster(raster), Values::Data { file, format, .. }) if !format.has_shades() => {
+                (&file.place, raster.range())
+            }
+            (Self::Formula(formula), Values::Formula { place, .. }) => {
+                (place, formula.range().filter(|&[_, high]| high <= 1.0)?)
+            }
+            _ => return None,
+        };
+        (low < 0.0 || high > 100.0 || (high > 0.0 && high <= 1.0)).then(|| {
+            format!(
+                "{place}: the values run from {low} to {high} and are taken as percent; \
+                 if they are something else, add map = [[{low}, 10], [{high}, 40]]"
+            )
+        })
+    }
+}
+
+fn gradient(
+    from: &Stop,
+    to: &Stop,
+    map: &Map,
+    placement: &Placement,
+    request: &Request,
+) -> Result<Vec<f32>, DensityError> {
+    let frame = Frame::new(placement, request.scene, [None; 3]);
+    let direction: [f64; 3] = std::array::from_fn(|axis| to.at[axis] - from.at[axis]);
+    let dot = |point: [f64; 3]| (0..3).map(|axis| point[axis] * direction[axis]).sum::<f64>();
+    let (start, length) = (dot(from.at), dot(direction));
+    let samples = frame.samples(request.grid.step).map(|sample| dot(sample) / length);
+    let value = |along: f64| map.apply(from.value + (to.value - from.value) * along.clamp(0.0, 1.0));
+    request.fill(
+        || (),
+        |(), _, centre| {
+            let along = (dot(frame.locate(centre)) - start) / length;
+            Ok(samples.iter().map(|sample| value(along + sample)).sum::<f64>() / samples.len() as f64)
+        },
+    )
+}
+
+/// A `[fields.NAME]` source, for formulas to use.
+#[derive(Clone)]
+pub(super) struct Variable {
+    pub name: String,
+    pub shape: Arc<Shape>,
+    pub placement: Placement,
+}
+
+impl Variable {
+    /// A field's formula sees only the fields that are not formulas, so none can depend on itself.
+    pub fn load_all(fields: &[NamedField]) -> Result<Vec<Self>, DensityError> {
+        let load = |field: &NamedField, visible: &[Self]| {
+            formula::check_field_name(&field.name).map_err(|problem| field.place.error(problem))?;
+            let shape = Arc::new(Shape::load(&field.source, visible)?);
+            Ok::<_, DensityError>(Self { name: field.name.clone(), shape, placement: field.placement })
+        };
+        let (formulas, others): (Vec<_>, Vec<_>) =
+            fields.iter().partition(|field| matches!(field.source.values, Values::Formula { .. }));
+        let others = others.into_iter().map(|field| load(field, &[])).collect::<Result<Vec<_>, _>>()?;
+        let formulas =
+            formulas.into_iter().map(|field| load(field, &others)).collect::<Result<Vec<_>, _>>()?;
+        Ok([others, formulas].concat())
+    }
+}

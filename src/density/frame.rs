@@ -1,0 +1,83 @@
+//! Lays a source's unit cube on the bed.
+
+use super::Scene;
+use crate::profile::{Fit, Mirror, Placement, Target};
+
+/// Millimetres. Keeps a box with no thickness from dividing by zero.
+const LEAST_SIZE: f64 = 1e-6;
+
+/// The source is mirrored, turned about Z, sized to its box, and moved. It is never sheared.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    centre: [f64; 3],
+    /// Millimetres along the source's own axes.
+    pub size: [f64; 3],
+    /// The source's own X and Y, as directions on the bed.
+    directions: [[f64; 2]; 2],
+}
+
+impl Frame {
+    /// `proportions` are the source's own lengths in any one unit, along the axes where it has one.
+    pub fn new(placement: &Placement, scene: &Scene, proportions: [Option<f64>; 3]) -> Self {
+        let target = match placement.target.unwrap_or_default() {
+            Target::Object => scene.object,
+            Target::Plate => scene.plate,
+            Target::Fixed(fixed) => fixed,
+        };
+        let (sin, cos) = (placement.rotate.unwrap_or(0.0) % 360.0).to_radians().sin_cos();
+        let directions = match placement.mirror.unwrap_or_default() {
+            Mirror::None => [[cos, sin], [-sin, cos]],
+            Mirror::X => [[-cos, -sin], [-sin, cos]],
+            Mirror::Y => [[cos, sin], [sin, -cos]],
+        };
+        // The upright box around a turned one.
+        let around = |[x, y, z]: [f64; 3]| [cos.abs() * x + sin.abs() * y, sin.abs() * x + cos.abs() * y, z];
+        let room = target.size().map(|side| side.max(LEAST_SIZE));
+        let stretched = around(room);
+        let scale = match placement.fit.unwrap_or_default() {
+            Fit::Stretch => None,
+            Fit::Cover => {
+                (0..3).filter_map(|axis| Some(stretched[axis] / proportions[axis]?)).reduce(f64::max)
+            }
+            Fit::Contain => {
+                let needed = around(proportions.map(|length| length.unwrap_or(0.0)));
+                (0..3)
+                    .filter(|&axis| needed[axis] > 0.0)
+                    .map(|axis| room[axis] / needed[axis])
+                    .reduce(f64::min)
+            }
+        };
+        let offset = placement.offset.unwrap_or_default();
+        Self {
+            centre: std::array::from_fn(|axis| (target.min[axis] + target.max[axis]) / 2.0 + offset[axis]),
+            size: std::array::from_fn(|axis| match (scale, proportions[axis]) {
+                (Some(scale), Some(length)) => (scale * length).max(LEAST_SIZE),
+                _ => stretched[axis],
+            }),
+            directions,
+        }
+    }
+
+    /// A point on the bed in the source's coordinates, which run from 0 to 1 inside it.
+    pub fn locate(&self, at: [f64; 3]) -> [f64; 3] {
+        self.displacement(std::array::from_fn(|axis| at[axis] - self.centre[axis])).map(|part| part + 0.5)
+    }
+
+    /// A step on the bed, as a step in the source's coordinates.
+    pub fn displacement(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
+        let [u, v] = self.directions.map(|[along_x, along_y]| along_x * x + along_y * y);
+        [u / self.size[0], v / self.size[1], z / self.size[2]]
+    }
+
+    /// Points spread through a voxel of side `step`, as displacements from its centre.
+    ///
+    /// There is one in each octant and one in each eighth of each axis, and they come in opposite pairs.
+    /// So their mean is exact for a linear field, and finds an upright edge to a sixteenth of a voxel.
+    pub fn samples(&self, step: f64) -> [[f64; 3]; 8] {
+        const SIXTEENTHS: [[f64; 3]; 4] = [[1., 3., 5.], [3., -1., -7.], [5., 7., -1.], [7., -5., 3.]];
+        std::array::from_fn(|index| {
+            let side = if index % 2 == 0 { step } else { -step };
+            self.displacement(SIXTEENTHS[index / 2].map(|part| side * part / 16.0))
+        })
+    }
+}

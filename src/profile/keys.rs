@@ -1,0 +1,108 @@
+//! Which keys exist, and where.
+
+use super::ProfileError;
+use super::error::{Place, suggestion};
+use super::tree::{Node, Value};
+
+/// What a key holds.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    Plain,
+    /// A path, name or formula: text, however much it looks like something else.
+    Text,
+    Table(Keys),
+    /// A word, or a table.
+    WordOrTable(Keys),
+    /// Tables under names that the user chooses.
+    Named(Keys),
+    /// A list of tables, each with a `name`.
+    Listed(Keys),
+}
+
+type Keys = &'static [(&'static str, Shape)];
+
+use Shape::{Listed, Named, Plain, Table, Text, WordOrTable};
+
+pub const PROFILE: Shape = Table(TOP_LEVEL);
+
+const TOP_LEVEL: Keys = &[
+    ("version", Plain),
+    ("density", Table(DENSITY)),
+    ("placement", Table(PLACEMENT)),
+    ("pattern", Table(&[("dither", Plain), ("top_support", Plain)])),
+    ("toolpath", Table(&[("connect", Plain), ("line_width", Plain), ("speed", Plain), ("flow", Plain)])),
+    ("fields", Named(FIELD)),
+    ("object", Listed(OBJECT)),
+];
+
+const OBJECT: Keys =
+    &[("name", Text), ("untouched", Plain), ("density", Table(DENSITY)), ("placement", Table(PLACEMENT))];
+
+const FIELD: Keys = &[
+    ("placement", Table(PLACEMENT)),
+    ("kind", Plain),
+    ("map", Plain),
+    ("value", Plain),
+    ("from", Table(STOP)),
+    ("to", Table(STOP)),
+    ("formula", Text),
+    ("path", Text),
+    ("white", Plain),
+    ("black", Plain),
+    ("smooth", Plain),
+    ("field", Text),
+];
+
+/// A field's keys without `placement`, which for a density is a table beside it.
+const DENSITY: Keys = FIELD.split_at(1).1;
+
+const STOP: Keys = &[("at", Plain), ("value", Plain)];
+
+const PLACEMENT: Keys = &[
+    ("box", WordOrTable(&[("min", Plain), ("max", Plain)])),
+    ("fit", Plain),
+    ("rotate", Plain),
+    ("mirror", Plain),
+    ("offset", Plain),
+    ("axis", Plain),
+];
+
+impl Shape {
+    /// What `key` holds inside this.
+    pub fn child(self, key: &str, place: &Place) -> Result<Shape, ProfileError> {
+        match self {
+            Named(keys) | Listed(keys) => Ok(Table(keys)),
+            Table(keys) | WordOrTable(keys) => match keys.iter().find(|(name, _)| *name == key) {
+                Some(&(_, shape)) => Ok(shape),
+                None => Err(place.error(format!("unknown key `{key}`; {}", unknown_key_fix(key, keys)))),
+            },
+            Plain | Text => Err(place.error(format!("unknown key `{key}`; the key before it holds a value"))),
+        }
+    }
+
+    pub fn check(self, node: &Node) -> Result<(), ProfileError> {
+        match (self, &node.value) {
+            (Listed(keys), Value::List(items)) => items.iter().try_for_each(|item| Table(keys).check(item)),
+            (Listed(_), _) => Err(node.expected("each object under [[object]], with double brackets")),
+            (Table(_) | WordOrTable(_) | Named(_), Value::Table(entries)) => entries
+                .iter()
+                .try_for_each(|entry| self.child(&entry.key, &entry.key_place)?.check(&entry.node)),
+            (Table(keys), _) => {
+                let names: Vec<&str> = keys.iter().map(|&(name, _)| name).collect();
+                Err(node.expected(&format!("a table, with keys from {}", super::listed(&names))))
+            }
+            (Named(_), _) => Err(node.expected("each field under [fields.NAME]")),
+            (Plain | Text | WordOrTable(_), _) => Ok(()),
+        }
+    }
+}
+
+fn unknown_key_fix(key: &str, known: Keys) -> String {
+    let names: Vec<&str> = known.iter().map(|&(name, _)| name).collect();
+    let home = TOP_LEVEL.iter().find_map(|&(table, shape)| match shape {
+        _ if table == key && shape == Plain => Some("it belongs at the top, above every table".to_owned()),
+        Table(keys) if keys.iter().any(|(name, _)| *name == key) => Some(format!("it belongs in [{table}]")),
+        _ => None,
+    });
+    home.filter(|_| super::error::nearest(key, &names).is_none()).unwrap_or_else(|| suggestion(key, &names))
+}

@@ -1,0 +1,115 @@
+//! `--set KEY=VALUE` and `-d PERCENT`.
+
+use toml::de::{DeTable, DeValue};
+
+use super::ProfileError;
+use super::error::Place;
+use super::keys::{PROFILE, Shape};
+use super::source::Kind;
+use super::tree::{self, Entry, Node, Value};
+
+pub fn set(root: &mut Node, key: &str, value: &str) -> Result<(), ProfileError> {
+    let (key, value) = (key.trim(), value.trim());
+    let place = Place::argument(&format!("--set {key}={value}"), value);
+    let path = split_key(key).ok_or_else(|| place.error("not a key; write one like toolpath.connect"))?;
+    let shape = path.iter().try_fold(PROFILE, |shape, key| shape.child(key, &place))?;
+    let node = parse_value(shape, &place);
+    shape.check(&node)?;
+    insert(root, PROFILE, &path, node)
+}
+
+pub fn set_uniform(root: &mut Node, percent: &str) -> Result<(), ProfileError> {
+    let place = Place::argument(&format!("-d {percent}"), percent);
+    let text = |text: &str| Node { value: Value::Text(text.to_owned()), place: place.clone() };
+    text(percent).density()?;
+    let mut density = Node::empty_table(place.clone());
+    *slot(&mut density, "kind", &place) = text("uniform");
+    *slot(&mut density, "value", &place) = text(percent);
+    *slot(root, "density", &place) = density;
+    Ok(())
+}
+
+/// Splits a dotted key by TOML's rules, so that a name with a dot in it can be quoted.
+fn split_key(key: &str) -> Option<Vec<String>> {
+    let line = format!("{key} = 0");
+    let mut value = DeValue::Table(DeTable::parse(&line).ok()?.into_inner());
+    let mut path = Vec::new();
+    while let DeValue::Table(table) = value {
+        let (key, inner) = table.into_iter().next()?;
+        path.push(key.into_inner().into_owned());
+        value = inner.into_inner();
+    }
+    Some(path)
+}
+
+fn parse_value(shape: Shape, place: &Place) -> Node {
+    let text = place.text();
+    let is_bare_text = shape == Shape::Text && !text.starts_with(['"', '\'']);
+    let value = if shape == Shape::Text && text.contains('\\') {
+        Value::Text(text.trim_matches(['"', '\'']).to_owned())
+    } else {
+        match DeValue::parse(&super::text::with_forward_slashes(text)) {
+            Ok(value) if !is_bare_text => tree::convert(&value, place).value,
+            _ => Value::Text(text.to_owned()),
+        }
+    };
+    Node { value, place: place.clone() }
+}
+
+fn insert(parent: &mut Node, shape: Shape, path: &[String], node: Node) -> Result<(), ProfileError> {
+    let [key, rest @ ..] = path else {
+        *parent = node;
+        return Ok(());
+    };
+    let place = node.place.clone();
+    let child_shape = shape.child(key, &place)?;
+    if let Shape::Listed(_) = shape {
+        let object = object_named(parent, key, &place);
+        insert(object, child_shape, rest, node)?;
+        if object.get("name").is_none() {
+            *slot(object, "name", &place) = Node { value: Value::Text(key.clone()), place: place.clone() };
+        }
+        return Ok(());
+    }
+    if key == "kind" && rest.is_empty() {
+        forget_other_kinds(parent, &node);
+    }
+    insert(slot(parent, key, &place), child_shape, rest, node)
+}
+
+/// An override cannot delete keys, so a change of kind takes along what only the old kind needed.
+fn forget_other_kinds(source: &mut Node, new: &Node) {
+    let (Some(Ok(old)), Ok(new)) = (source.get("kind").map(Kind::read), Kind::read(new)) else { return };
+    if let Value::Table(entries) = &mut source.value {
+        let is_stale = |key: &str| !new.accepts(key) || (key == "map" && old != new);
+        entries.retain(|entry| !(entry.key_place.document.is_file && is_stale(&entry.key)));
+    }
+}
+
+/// The value of `key`, added as an empty table if it is new.
+fn slot<'a>(table: &'a mut Node, key: &str, place: &Place) -> &'a mut Node {
+    if !matches!(table.value, Value::Table(_)) {
+        *table = Node::empty_table(place.clone());
+    }
+    let Value::Table(entries) = &mut table.value else { unreachable!("it was just made a table") };
+    let index = entries.iter().position(|entry| entry.key == key).unwrap_or_else(|| {
+        let node = Node::empty_table(place.clone());
+        entries.push(Entry { key: key.to_owned(), key_place: place.clone(), node });
+        entries.len() - 1
+    });
+    &mut entries[index].node
+}
+
+/// The `[[object]]` called `name`, added if it is new.
+fn object_named<'a>(list: &'a mut Node, name: &str, place: &Place) -> &'a mut Node {
+    if !matches!(list.value, Value::List(_)) {
+        list.value = Value::List(Vec::new());
+    }
+    let Value::List(objects) = &mut list.value else { unreachable!("it was just made a list") };
+    let has_name = |object: &Node| object.get("name").and_then(|node| node.text().ok()) == Some(name);
+    let index = objects.iter().position(has_name).unwrap_or_else(|| {
+        objects.push(Node::empty_table(place.clone()));
+        objects.len() - 1
+    });
+    &mut objects[index]
+}

@@ -1,0 +1,47 @@
+//! The profiles in `profiles/`, built into the binary.
+
+#[derive(Clone, Copy, Debug)]
+pub struct Preset {
+    pub name: &'static str,
+    /// One line that says what it is for.
+    pub summary: &'static str,
+    /// File names and contents, the TOML first.
+    pub files: &'static [(&'static str, &'static [u8])],
+}
+
+macro_rules! files {
+    ($($name:literal),+) => { &[$(($name, include_bytes!(concat!("../../profiles/", $name)))),+] };
+}
+
+const PRESETS: &[Preset] = &[
+    Preset {
+        name: "soft-top",
+        summary: "Firm at the bottom, soft at the top",
+        files: files!["soft-top.toml"],
+    },
+    Preset {
+        name: "dense-walls",
+        summary: "Dense near the walls, light in the core",
+        files: files!["dense-walls.toml"],
+    },
+    Preset { name: "radial", summary: "Soft in the middle, firm at the rim", files: files!["radial.toml"] },
+    Preset {
+        name: "insole",
+        summary: "An insole from a pressure image",
+        files: files!["insole.toml", "insole.png"],
+    },
+    Preset {
+        name: "saddle",
+        summary: "A bicycle saddle from a pressure mat's table",
+        files: files!["saddle.toml", "saddle.csv"],
+    },
+    Preset {
+        name: "phantom",
+        summary: "An imaging phantom from a CT-like scan",
+        files: files!["phantom.toml", "phantom.nii.gz"],
+    },
+];
+
+pub fn presets() -> impl Iterator<Item = Preset> {
+    PRESETS.iter().copied()
+}
