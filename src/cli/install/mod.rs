@@ -1,0 +1,98 @@
+//! `crossfill install`: hooking crossfill into a slicer.
+
+mod cura;
+mod paste;
+
+use std::error::Error;
+use std::io::{self, Write};
+use std::path::{self, Path, PathBuf};
+
+use super::log;
+use paste::Quoting;
+
+#[derive(clap::Args, Debug)]
+pub struct InstallArgs {
+    /// The slicer: Cura gets a script, the others a line to paste
+    #[arg(ignore_case = true)]
+    slicer: Slicer,
+
+    /// The profile that the hook uses
+    #[arg(short, long)]
+    profile: Option<PathBuf>,
+
+    /// The uniform density that the hook uses
+    #[arg(short, long, value_name = "PERCENT", value_parser = parse_percent)]
+    density: Option<f64>,
+
+    /// Cura's scripts folder, if it is not found by itself
+    #[arg(long, value_name = "FOLDER")]
+    dir: Option<PathBuf>,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq)]
+enum Slicer {
+    Cura,
+    #[value(alias = "prusaslicer")]
+    Prusa,
+    #[value(alias = "orcaslicer")]
+    Orca,
+    #[value(alias = "bambustudio")]
+    Bambu,
+    Superslicer,
+}
+
+/// What a slicer should run. Paths are absolute, since a hook's working folder is anyone's guess.
+struct Hook {
+    binary: String,
+    profile: Option<String>,
+    density: Option<f64>,
+}
+
+type Result<T, E = Box<dyn Error>> = std::result::Result<T, E>;
+
+/// Writes Cura's script, or prints the line to paste. Only paths and that line go to standard output.
+pub fn run(args: InstallArgs) -> Result<()> {
+    let hook = Hook {
+        binary: absolute_text(&std::env::current_exe()?)?,
+        profile: args.profile.as_deref().map(profile_text).transpose()?,
+        density: args.density,
+    };
+    let (mut out, mut advice) = (io::stdout(), io::stderr());
+    if let Some(setting) = paste::setting(args.slicer) {
+        if args.dir.is_some() {
+            return Err("--dir is only for Cura, as other slicers take a pasted line; leave it out".into());
+        }
+        let line = paste::line(&hook, args.slicer, Quoting::HERE)?;
+        writeln!(advice, "Paste this line into {setting}:\n")?;
+        writeln!(out, "{line}")?;
+    } else {
+        for script in cura::install(&hook, args.dir)? {
+            writeln!(out, "{}", script.display())?;
+        }
+        writeln!(advice, "\n{}", cura::NEXT_STEP)?;
+    }
+    writeln!(advice, "\nTo see the foam, open the exported file in a G-code viewer.")?;
+    if let Some(log) = log::path() {
+        writeln!(advice, "Failures are logged in {}", log.display())?;
+    }
+    Ok(())
+}
+
+fn parse_percent(text: &str) -> Result<f64, &'static str> {
+    let percent = text.trim().trim_end_matches('%').parse().ok();
+    percent
+        .filter(|percent| (0.0..=100.0).contains(percent))
+        .ok_or("give a percentage from 0 to 100, such as 25")
+}
+
+fn profile_text(path: &Path) -> Result<String> {
+    if !path.is_file() {
+        return Err(format!("there is no profile at {}; check the path", path.display()).into());
+    }
+    absolute_text(path)
+}
+
+fn absolute_text(path: &Path) -> Result<String> {
+    let text = path::absolute(path)?.into_os_string().into_string();
+    text.map_err(|path| format!("{path:?} is not valid Unicode, so no slicer can store it; rename it").into())
+}
