@@ -9,6 +9,10 @@ mod foam;
 
 mod geometry;
 
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
+
 mod profile;
 
 mod totals;
