@@ -77,6 +77,15 @@ pub struct Amounts {
 impl Amounts {
     /// The edits that correct these amounts, or `None` if they do not fit the print.
     pub fn corrected(&self, tools: &[ToolUse]) -> Option<Vec<Edit>> {
+        if let [lone] = &self.numbers[..]
+            && self.unit == Unit::CuraMetres
+            && self.unit.is_placeholder(lone.value)
+            && tools.len() > 1
+        {
+            // Bare CuraEngine writes one placeholder, however many tools there are.
+            let metres = |tool: &ToolUse| format!("{:.CURA_METRE_DECIMALS$}", tool.new_mm.max(0.0) / 1000.0);
+            return Some(vec![(lone.span.clone(), tools.iter().map(metres).collect::<Vec<_>>().join("m, "))]);
+        }
         let mut edits = Vec::new();
         for (stated, owners) in self.numbers.iter().zip(self.owners(tools)?) {
             let value = corrected(stated, self.unit, owners);

@@ -141,6 +141,7 @@ fn placeholders_are_filled_in() {
         &totals(&[(1000.0, 1234.5)]),
         &[";TIME:<6666|5400>", ";Filament used: <0|1.23450>m", ";MATERIAL:<6666|3086>"],
     );
+    check(&totals(&[(900.0, 900.0), (100.0, 250.0)]), &[";Filament used: <0|0.90000m, 0.25000>m"]);
 }
 
 #[test]
