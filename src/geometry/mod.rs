@@ -1,7 +1,13 @@
 //! Plane and voxel geometry that several stages share. Lengths are millimetres, in bed coordinates.
 
+mod groups;
 mod point;
+mod ring;
+mod segments;
 mod voxels;
 
+pub use groups::{Groups, cluster};
 pub use point::{Bounds, Point, Vector, point};
+pub use ring::{Ring, edges_of, polyline_length, ring_area, ring_contains, ring_edges, rings_contain};
+pub use segments::{Nearest, Segment, SegmentIndex, nearest_fraction};
 pub use voxels::{Box3, Grid};

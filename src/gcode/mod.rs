@@ -1,0 +1,19 @@
+//! Lines, words and machine state, with each slicer's dialect as data.
+
+mod dialect;
+mod line;
+mod machine;
+mod modal;
+mod motion;
+mod number;
+mod reader;
+mod settings;
+
+pub use dialect::{Dialect, Feature, Label, LabelStyle};
+pub use line::{Line, lines};
+pub use machine::{Effect, Limits, Machine, State};
+pub use modal::{Modal, Slot};
+pub use motion::Move;
+pub use number::{push_decimal, push_scaled};
+pub use reader::Reader;
+pub use settings::{Key, SlicerSettings};

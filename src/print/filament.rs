@@ -1,0 +1,90 @@
+//! From E values to volumes and widths.
+
+use std::f64::consts::FRAC_PI_4;
+
+use super::{Print, Run, weighted_median};
+use crate::gcode::{Feature, Key};
+use crate::geometry::SegmentIndex;
+
+const THIN_FILAMENT: f64 = 1.75;
+const THICK_FILAMENT: f64 = 2.85;
+
+impl Print<'_> {
+    pub fn filament_area(&self, tool: u8) -> f64 {
+        FRAC_PI_4
+            * self.settings.positive(Key::FilamentDiameter, tool).unwrap_or(self.measured_diameter).powi(2)
+    }
+
+    /// The mm³ in one unit of E.
+    pub fn volume_per_e(&self, tool: u8) -> f64 {
+        if self.settings.positive(Key::VolumetricE, tool).is_some() { 1.0 } else { self.filament_area(tool) }
+    }
+
+    pub fn length(&self, run: &Run) -> f64 {
+        self.extrusions[run.extrusions.clone()].iter().map(|extrusion| extrusion.made.path.length()).sum()
+    }
+
+    pub fn volume(&self, run: &Run) -> f64 {
+        let e: f64 = self.extrusions[run.extrusions.clone()].iter().map(|extrusion| extrusion.made.e).sum();
+        e * self.volume_per_e(run.tool)
+    }
+
+    /// E per millimetre of each of a run's moves, with the move's length.
+    pub fn flows(&self, run: &Run) -> impl Iterator<Item = (f64, f64)> {
+        let moves = self.extrusions[run.extrusions.clone()].iter().map(|extrusion| extrusion.made);
+        moves.map(|made| (made.e / made.path.length(), made.path.length()))
+    }
+
+    /// The height of a run's bead, as tagged or else as its object's layers are spaced.
+    pub fn bead_height(&self, run: &Run, layer: usize) -> f64 {
+        let spacing = || self.objects[run.object].thickness(layer);
+        self.style(run.extrusions.start).tagged_height.unwrap_or_else(spacing)
+    }
+
+    /// A run's effective width (cross-section ÷ height), with its length. Such lines touch at this spacing.
+    pub fn width(&self, run: &Run, layer: usize) -> (f64, f64) {
+        let length = self.length(run);
+        (self.volume(run) / length / self.bead_height(run, layer), length)
+    }
+
+    /// Cura does not state the diameter. The two in use differ 2.65 times in area, so it is enough
+    /// to compare the width that the walls would have with the distance between them.
+    pub(super) fn measure_diameter(&mut self) -> f64 {
+        const SAMPLED_LAYERS: usize = 9;
+        const NARROWEST_LINE: f64 = 0.2;
+        self.measured_diameter = THIN_FILAMENT;
+        let (mut widths, mut spacings) = (Vec::new(), Vec::new());
+        for layer in (0..self.layers.len()).step_by(self.layers.len() / SAMPLED_LAYERS + 1) {
+            let of = |feature| self.runs_of(layer).filter(move |run| run.feature == feature);
+            let inner = SegmentIndex::new(self.segments(of(Feature::InnerWall)));
+            let outer = self.segments(of(Feature::OuterWall)).into_iter();
+            let gaps = outer.filter_map(|[from, to]| inner.nearest((from + to) / 2.0, 3.0));
+            spacings.extend(gaps.map(|gap| (gap.distance, 1.0)));
+            widths.extend(self.runs_of(layer).map(|run| self.width(run, layer)));
+        }
+        let least_width =
+            weighted_median(spacings).map_or(NARROWEST_LINE, |it| it * THIN_FILAMENT / THICK_FILAMENT);
+        if weighted_median(widths).is_some_and(|width| width < least_width) {
+            THICK_FILAMENT
+        } else {
+            THIN_FILAMENT
+        }
+    }
+
+    /// Moves each object's box from the centre of its outermost beads to their edge.
+    pub(super) fn widen_objects(&mut self) {
+        let mut widths = vec![Vec::new(); self.objects.len()];
+        for layer in 0..self.layers.len() {
+            for run in self.runs_of(layer).filter(|run| run.feature == Feature::OuterWall) {
+                widths[run.object].push(self.width(run, layer));
+            }
+        }
+        for (object, widths) in self.objects.iter_mut().zip(widths) {
+            let margin = weighted_median(widths).unwrap_or(0.4).min(3.0) / 2.0;
+            for axis in 0..2 {
+                object.bounds.min[axis] -= margin;
+                object.bounds.max[axis] += margin;
+            }
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Sorts extrusions into runs, passes, layers and objects.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::{Layer, Object, Pass, Print, Run};
+use crate::gcode::Feature;
+use crate::geometry::{Bounds, Box3, Point, Vector, cluster};
+
+/// A slow move without filament, right after a wall.
+pub struct Coast {
+    pub after: usize,
+    pub to: Point,
+}
+
+pub fn build(print: &mut Print, coasts: &[Coast], names: &HashMap<&[u8], &[u8]>) {
+    print.runs = runs(print, coasts);
+    sort_into_layers(print);
+    sort_into_objects(print, names);
+    measure_objects(print);
+}
+
+fn runs(print: &Print, coasts: &[Coast]) -> Vec<Run> {
+    let mut runs: Vec<Run> = Vec::new();
+    for (index, extrusion) in print.extrusions.iter().enumerate() {
+        let (style, made) = (print.style(index), &extrusion.made);
+        if style.feature == Feature::Aid {
+            continue;
+        }
+        let bounds = Bounds::of(made.path.points().chain([made.path.from]));
+        let is_level = (made.z - made.from_z).abs() < 1e-4;
+        match runs.last_mut() {
+            Some(run)
+                if extrusion.follows
+                    && (run.extrusions.end, run.feature, run.is_level)
+                        == (index, style.feature, is_level) =>
+            {
+                run.extrusions.end += 1;
+                run.bounds = run.bounds.union(bounds);
+            }
+            _ => runs.push(Run {
+                extrusions: index..index + 1,
+                feature: style.feature,
+                tool: style.tool,
+                object: 0,
+                pass: 0,
+                bounds,
+                is_level,
+                coast: Vec::new(),
+            }),
+        }
+    }
+    for run in &mut runs {
+        run.coast = coast_of(print, run, coasts);
+    }
+    runs
+}
+
+/// Slow moves count as coasting only as far as they bring a wall back to its start.
+fn coast_of(print: &Print, run: &Run, coasts: &[Coast]) -> Vec<Point> {
+    const CLOSED_GAP: f64 = 0.6;
+    let (first, last) = (run.extrusions.start, run.extrusions.end - 1);
+    let start = print.extrusions[first].made.path.from;
+    let following = &coasts[coasts.partition_point(|coast| coast.after < last)..];
+    let mut points: Vec<_> =
+        following.iter().take_while(|coast| coast.after == last).map(|it| it.to).collect();
+    let is_open = print.extrusions[last].made.path.to.distance(start) > CLOSED_GAP / 2.0;
+    let closing = points.iter().position(|at| at.distance(start) < CLOSED_GAP).filter(|_| is_open);
+    points.truncate(closing.map_or(0, |closing| closing + 1));
+    points
+}
+
+fn sort_into_layers(print: &mut Print) {
+    let microns = |run: &Run| (print.extrusions[run.extrusions.end - 1].made.z * 1000.0).round() as i64;
+    let heights: BTreeSet<_> = print.runs.iter().filter(|run| run.is_level).map(microns).collect();
+    let heights: Vec<_> = heights.into_iter().collect();
+    print.layers =
+        heights.iter().map(|&height| Layer { z: height as f64 / 1000.0, runs: Vec::new() }).collect();
+    let mut current = None;
+    for (number, run) in print.runs.iter_mut().enumerate() {
+        // A sloping run belongs to the layer that it climbs to.
+        let layer = heights.partition_point(|&height| height < microns(run));
+        if run.is_level && current.replace(layer) != Some(layer) {
+            let start = run.extrusions.start;
+            print.passes.last_mut().into_iter().for_each(|pass| pass.extrusions.end = start);
+            print.passes.push(Pass { extrusions: start..print.extrusions.len() });
+        }
+        run.pass = print.passes.len().saturating_sub(1);
+        print.layers.get_mut(layer).into_iter().for_each(|layer| layer.runs.push(number));
+    }
+}
+
+/// Labels name objects. Unlabelled runs that overlap when seen from above make one object.
+fn sort_into_objects(print: &mut Print, names: &HashMap<&[u8], &[u8]>) {
+    const TOUCHING: f64 = 0.3;
+    let mut object_names = Vec::new();
+    let mut by_label = HashMap::new();
+    let mut unlabelled = Vec::new();
+    for number in 0..print.runs.len() {
+        let Some(label) = print.style(print.runs[number].extrusions.start).label else {
+            unlabelled.push(number);
+            continue;
+        };
+        print.runs[number].object = *by_label.entry(label).or_insert_with(|| {
+            object_names.push(readable(names.get(label).unwrap_or(&label)));
+            object_names.len() - 1
+        });
+    }
+    let mut clusters = cluster(unlabelled.iter().map(|&run| print.runs[run].bounds.grown(TOUCHING)));
+    clusters.sort_by(|a, b| a.0.min.x.total_cmp(&b.0.min.x).then(a.0.min.y.total_cmp(&b.0.min.y)));
+    for (count, (_, members)) in clusters.into_iter().enumerate() {
+        members.into_iter().for_each(|member| print.runs[unlabelled[member]].object = object_names.len());
+        object_names.push(format!("object {}", count + 1));
+    }
+    let bounds = Box3 { min: [f64::INFINITY; 3], max: [f64::NEG_INFINITY; 3] };
+    print.objects =
+        object_names.into_iter().map(|name| Object { name, bounds, levels: Vec::new() }).collect();
+}
+
+/// RepRapFirmware puts the name in the label itself: `M486 S0 A"name"`.
+fn readable(label: &[u8]) -> String {
+    let label = String::from_utf8_lossy(label);
+    let name = label.split_once(" A\"").map_or(&*label, |(_, name)| name);
+    name.trim().trim_matches('"').replace(char::is_control, " ")
+}
+
+fn measure_objects(print: &mut Print) {
+    const THICKEST_FIRST_LAYER: f64 = 2.0;
+    for (number, layer) in print.layers.iter().enumerate() {
+        for run in layer.runs.iter().map(|&run| &print.runs[run]) {
+            let (object, Bounds { min, max }) = (&mut print.objects[run.object], run.bounds);
+            object.bounds =
+                object.bounds.union(&Box3 { min: [min.x, min.y, layer.z], max: [max.x, max.y, layer.z] });
+            let below = object.levels.last().map(|level| level.0);
+            if below != Some(number) {
+                object.levels.push((number, layer.z - below.map_or(0.0, |below| print.layers[below].z)));
+            }
+        }
+    }
+    let first_pass = print.passes.first().map_or(0, |pass| pass.extrusions.start);
+    let raft_top = print.extrusions[..first_pass].iter().map(|extrusion| extrusion.made.z);
+    let lowest = print.layers.first().map_or(0.0, |layer| layer.z);
+    let has_raft = raft_top.into_iter().any(|z| z > 0.0 && z < lowest - 0.25);
+    for object in &mut print.objects {
+        // An object that starts on a raft, on support or on another object is not as thick as it is high.
+        if let [first, rest @ ..] = object.levels.as_mut_slice() {
+            if has_raft || first.0 > 0 || !(0.02..THICKEST_FIRST_LAYER).contains(&first.1) {
+                first.1 = rest.first().map_or(0.2, |second| second.1);
+            }
+            object.bounds.min[2] -= first.1;
+        }
+    }
+}
