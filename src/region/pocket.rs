@@ -1,0 +1,174 @@
+//! The open spaces between a layer's walls and skin, and the old infill in each.
+
+use super::{clip, outline::outline};
+use crate::gcode::Feature;
+use crate::geometry::{
+    Bounds, Point, Ring, SegmentIndex, Vector, cluster, edges_of, ring_area, ring_contains, ring_edges,
+    rings_contain,
+};
+use crate::print::{Print, Run, weighted_median};
+
+/// Kept lines are thickened to this many widths from their centre, which closes seams and gaps in skin.
+const CLOSING_RADIUS: f64 = 0.9;
+
+pub struct Pocket {
+    /// The outer ring, then any holes.
+    pub rings: Vec<Ring>,
+    pub bounds: Bounds,
+    /// How far inside the pocket's edge the neighbouring beads end. Negative when they end outside it.
+    pub bead_edge: f64,
+    pub old_runs: Vec<usize>,
+    /// A kept run along its edge, the inner wall if there is one.
+    pub lining: Option<usize>,
+    /// Whether its surroundings mark it as inside the part, whatever the old infill says.
+    pub looks_inside: bool,
+}
+
+pub fn pockets(print: &Print, layer: usize) -> Vec<Pocket> {
+    let runs = &print.layers[layer].runs;
+    // The clipper's cost grows faster than its input, so islands go through it one at a time.
+    let islands = cluster(runs.iter().map(|&run| print.runs[run].bounds.grown(1.0)));
+    let of_island = |(_, members): (_, Vec<usize>)| {
+        Island::new(print, layer, members.into_iter().map(|member| runs[member]).collect()).pockets()
+    };
+    islands.into_iter().flat_map(of_island).collect()
+}
+
+struct Island<'p> {
+    print: &'p Print<'p>,
+    kept: Vec<usize>,
+    old: Vec<usize>,
+    line_width: f64,
+}
+
+impl<'p> Island<'p> {
+    fn new(print: &'p Print, layer: usize, runs: Vec<usize>) -> Self {
+        let (old, kept): (Vec<_>, Vec<_>) = runs
+            .into_iter()
+            .partition(|&run| print.runs[run].feature == Feature::Sparse && print.runs[run].is_level);
+        let width = |runs: &[usize], wanted: fn(Feature) -> bool| {
+            let runs = runs.iter().map(|&run| &print.runs[run]).filter(|run| wanted(run.feature));
+            weighted_median(runs.map(|run| print.width(run, layer)))
+        };
+        let line_width = (width(&kept, |feature| feature == Feature::InnerWall))
+            .or_else(|| width(&kept, Feature::is_wall))
+            .or_else(|| width(&kept, |_| true))
+            .or_else(|| width(&old, |_| true))
+            .map_or(0.4, |width| width.clamp(0.1, 3.0));
+        Self { print, kept, old, line_width }
+    }
+
+    fn lines(&self, runs: &[usize]) -> Vec<Vec<Point>> {
+        runs.iter().map(|&run| self.print.points(&self.print.runs[run])).collect()
+    }
+
+    fn pockets(&self) -> Vec<Pocket> {
+        let radius = CLOSING_RADIUS * self.line_width;
+        let kept_lines = self.lines(&self.kept);
+        let solid = clip::thicken(&kept_lines, radius);
+        // The solid's holes are the pockets, and its islands their holes.
+        let reversed = solid.iter().map(|ring| ring.iter().rev().copied().collect());
+        let mut pockets = self.nest(reversed.collect(), self.line_width / 2.0 - radius);
+        let strays = self.share_out(&self.old, &mut pockets);
+
+        let has_walls = self.kept.iter().any(|&run| self.print.runs[run].feature.is_wall());
+        if !has_walls && !strays.is_empty() {
+            let reach = clip::offset(&outline(&self.lines(&strays), self.line_width), self.line_width / 2.0);
+            let mut open = self.nest(clip::difference(&reach, &solid), 0.0);
+            self.share_out(&strays, &mut open);
+            pockets.extend(open.into_iter().filter(|pocket| !pocket.old_runs.is_empty()));
+        }
+        if pockets.iter().any(|pocket| pocket.old_runs.is_empty()) {
+            self.judge_surroundings(&kept_lines, &mut pockets);
+        }
+        pockets
+    }
+
+    /// Gives each hole to the smallest outer ring around it.
+    fn nest(&self, rings: Vec<Ring>, bead_edge: f64) -> Vec<Pocket> {
+        let mut rings: Vec<_> = rings.into_iter().map(|ring| (ring_area(&ring), ring)).collect();
+        rings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let outers = rings.split_off(rings.partition_point(|ring| ring.0 < 0.0));
+        let mut pockets: Vec<_> = (outers.into_iter())
+            .filter(|(area, _)| *area > self.line_width.powi(2) / 2.0)
+            .map(|(_, ring)| Pocket {
+                bounds: Bounds::of(ring.iter().copied()),
+                rings: vec![ring],
+                bead_edge,
+                old_runs: Vec::new(),
+                lining: None,
+                looks_inside: false,
+            })
+            .collect();
+        for (area, hole) in rings {
+            let surrounds = |pocket: &&mut Pocket| {
+                let outer = &pocket.rings[0];
+                pocket.bounds.contains(hole[0]) && ring_contains(outer, hole[0]) && ring_area(outer) > -area
+            };
+            if let Some(pocket) = pockets.iter_mut().find(surrounds) {
+                pocket.rings.push(hole);
+            }
+        }
+        pockets
+    }
+
+    /// Gives each old run to the pockets that it passes through or hugs. Returns those that touch none.
+    fn share_out(&self, old: &[usize], pockets: &mut [Pocket]) -> Vec<usize> {
+        if old.is_empty() {
+            return Vec::new();
+        }
+        let (owners, edges): (Vec<_>, Vec<_>) = (pockets.iter().enumerate())
+            .flat_map(|(number, pocket)| edges_of(&pocket.rings).map(move |edge| (number, edge)))
+            .unzip();
+        let edges = SegmentIndex::new(edges);
+        let mut strays = Vec::new();
+        for &run in old {
+            let points = self.print.points(&self.print.runs[run]);
+            let mut touched = Vec::new();
+            for pair in points.windows(2) {
+                edges.visit_crossed([pair[0], pair[1]], |edge, _, _| touched.push(owners[edge]));
+            }
+            // A run that crosses no edge is wholly inside one pocket, or wholly outside them all.
+            let holds = |pocket: &Pocket| {
+                pocket.bounds.contains(points[0]) && rings_contain(&pocket.rings, points[0])
+            };
+            let hugged = || points.iter().find_map(|&at| edges.nearest(at, self.line_width));
+            if touched.is_empty() {
+                touched.extend(pockets.iter().position(holds).or_else(|| Some(owners[hugged()?.segment])));
+            }
+            touched.sort_unstable();
+            touched.dedup();
+            strays.extend(touched.is_empty().then_some(run));
+            touched.into_iter().for_each(|pocket| pockets[pocket].old_runs.push(run));
+        }
+        strays
+    }
+
+    /// A hole in the part is ringed by outer wall. With a single wall so is infill, and then only
+    /// counting the walls between the pocket and the outside tells them apart.
+    fn judge_surroundings(&self, kept_lines: &[Vec<Point>], pockets: &mut [Pocket]) {
+        let run = |number: usize| -> &Run { &self.print.runs[number] };
+        let (owners, segments): (Vec<_>, Vec<_>) = (self.kept.iter().zip(kept_lines))
+            .flat_map(|(&run, line)| line.windows(2).map(move |pair| (run, [pair[0], pair[1]])))
+            .unzip();
+        let kept = SegmentIndex::new(segments);
+        let outer_walls =
+            self.kept.iter().map(|&number| run(number)).filter(|run| run.feature == Feature::OuterWall);
+        let outer_walls = SegmentIndex::new(self.print.segments(outer_walls));
+        let has_inner_wall = self.kept.iter().any(|&number| run(number).feature == Feature::InnerWall);
+        for pocket in pockets.iter_mut().filter(|pocket| pocket.old_runs.is_empty()) {
+            let (mut outer, mut other) = (0.0, 0.0);
+            for [from, to] in ring_edges(&pocket.rings[0]) {
+                let Some(found) = kept.nearest(from.lerp(to, 0.5), 2.0 * self.line_width) else { continue };
+                let neighbour = owners[found.segment];
+                *(if run(neighbour).feature == Feature::OuterWall { &mut outer } else { &mut other }) +=
+                    from.distance(to);
+                if pocket.lining.is_none() || run(neighbour).feature == Feature::InnerWall {
+                    pocket.lining = Some(neighbour);
+                }
+            }
+            pocket.looks_inside =
+                other > outer || !has_inner_wall && outer_walls.encloses(pocket.rings[0][0]);
+        }
+    }
+}
