@@ -1,0 +1,169 @@
+//! Chooses where to open a wall so that it carries on into the infill and back.
+
+use super::Request;
+use super::net::Stretch;
+use super::rim::{Place, Rim};
+use crate::gcode::Feature;
+use crate::geometry::{Nearest, Point, SegmentIndex, Vector};
+use crate::print::{Run, weighted_median};
+use crate::profile::Connect;
+
+/// A place on a kept extrusion.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spot {
+    pub extrusion: usize,
+    pub fraction: f64,
+    pub at: Point,
+}
+
+pub struct Site {
+    /// Where the edge is opened, in its own order.
+    pub places: [Place; 2],
+    /// The wall opposite each of those.
+    pub spots: [Spot; 2],
+    flaws: f64,
+}
+
+/// Where one of the index's segments comes from.
+#[derive(Clone, Copy)]
+struct Origin {
+    run: usize,
+    extrusion: usize,
+    /// The stretch of that extrusion that it covers.
+    fractions: [f64; 2],
+    /// The distance of its start from the run's.
+    along: f64,
+}
+
+/// The walls that a region may be joined to.
+pub struct Walls<'p> {
+    request: &'p Request<'p>,
+    index: SegmentIndex,
+    origins: Vec<Origin>,
+    /// A wall further away could have something else in between.
+    reach: f64,
+    taken: Vec<Point>,
+}
+
+impl<'p> Walls<'p> {
+    pub fn around(request: &'p Request) -> Self {
+        let (print, region, line_width) = (request.print, request.region, request.region.line_width);
+        let anchor = &print.runs[region.anchor];
+        let label = |run: &Run| print.style(run.extrusions.start).label;
+        let may_join = |run: &Run| {
+            let allowed = match request.connect {
+                Connect::InnerWall => run.feature == Feature::InnerWall,
+                Connect::AnyWall => run.feature.is_wall(),
+                Connect::None => false,
+            };
+            allowed
+                && run.bounds.overlaps(region.bounds.grown(4.0 * line_width))
+                && (run.tool, run.pass, run.is_level, label(run))
+                    == (anchor.tool, anchor.pass, true, label(anchor))
+        };
+        let (mut segments, mut origins, mut widths) = (Vec::new(), Vec::new(), Vec::new());
+        for &run in print.layers[region.layer].runs.iter().filter(|&&run| may_join(&print.runs[run])) {
+            widths.push(print.width(&print.runs[run], region.layer));
+            let mut along = 0.0;
+            for extrusion in print.runs[run].extrusions.clone() {
+                let path = print.extrusions[extrusion].made.path;
+                for (number, chord) in path.chords().enumerate() {
+                    let fractions = [number, number + 1].map(|end| end as f64 / path.chord_count() as f64);
+                    origins.push(Origin { run, extrusion, fractions, along });
+                    segments.push(chord);
+                    along += chord[0].distance(chord[1]);
+                }
+            }
+        }
+        let wall_width = weighted_median(widths).unwrap_or(0.0);
+        let reach = (wall_width + line_width) / 2.0 + 0.5 * line_width.min(wall_width);
+        Self { request, index: SegmentIndex::new(segments), origins, reach, taken: Vec::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.origins.is_empty()
+    }
+
+    /// The least flawed site on one loop's stretches, which is then taken.
+    pub fn take_site(&mut self, edge: &Rim, stretches: &[Stretch]) -> Option<Site> {
+        const END_MARGIN: f64 = 0.01;
+        const FIRST_LOOK: f64 = 48.0;
+        let width = self.request.region.line_width;
+        let candidates = |stretch: &Stretch, spacing: f64| {
+            let opening = width.min(stretch.length - 2.0 * END_MARGIN);
+            let (from, room) = (stretch.from, stretch.length - opening);
+            let count = (room / spacing) as usize + 1;
+            let starts = (0..count).map(move |step| room * (step as f64 + 0.5) / count as f64);
+            starts.map(move |start| [start, start + opening].map(|distance| edge.advance(from, distance)))
+        };
+        let best = |spacing: f64| {
+            let places = stretches.iter().flat_map(|stretch| candidates(stretch, spacing));
+            places.filter_map(|places| self.site(edge, places)).min_by(|a, b| a.flaws.total_cmp(&b.flaws))
+        };
+        let length: f64 = stretches.iter().map(|stretch| stretch.length).sum();
+        let site = best((length / FIRST_LOOK).max(width)).or_else(|| best(width / 2.0))?;
+        self.taken.push(site.spots[0].at);
+        Some(site)
+    }
+
+    fn site(&self, edge: &Rim, places: [Place; 2]) -> Option<Site> {
+        let width = self.request.region.line_width;
+        let corners = places.map(|place| edge.point(place));
+        let feet = [self.index.nearest(corners[0], self.reach)?, self.index.nearest(corners[1], self.reach)?];
+        let [first, second] = feet.map(|foot| self.origins[foot.segment]);
+        let opening = (self.along(feet[1]) - self.along(feet[0])).abs();
+        let sides_apart = feet[0].at.distance(feet[1].at).min(corners[0].distance(corners[1]));
+        let near = |bridges: &[Point], widths: f64| {
+            bridges.iter().any(|at| at.distance(feet[0].at) < widths * width)
+        };
+        if first.run != second.run
+            || opening > 1.5 * width
+            || sides_apart < 0.7 * width
+            || near(&self.taken, 4.0)
+        {
+            return None;
+        }
+        let spots = [self.spot(feet[0])?, self.spot(feet[1])?];
+        // Among equally good sites, the favoured one moves round the part by the golden ratio each layer.
+        let turn = self.request.region.layer as f64 * 0.618 + places[0].along / edge.length(places[0].ring);
+        let span = (feet[0].distance + feet[1].distance) / self.reach;
+        let flaws =
+            f64::from(near(self.request.neighbours, 6.0)) + self.bend(feet[0]) + 0.02 * (turn.fract() + span);
+        Some(Site { places, spots, flaws })
+    }
+
+    fn along(&self, foot: Nearest) -> f64 {
+        self.origins[foot.segment].along + self.index.segments[foot.segment][0].distance(foot.at)
+    }
+
+    /// How far the wall around a place is from straight: 0 to 0.5, which a seam also scores.
+    fn bend(&self, foot: Nearest) -> f64 {
+        let window = 3.0 * self.request.region.line_width;
+        let (run, middle) = (self.origins[foot.segment].run, self.along(foot));
+        let point_at = |along: f64| {
+            let segment =
+                self.origins.partition_point(|it| (it.run, it.along) <= (run, along)).checked_sub(1)?;
+            let ([from, to], origin) = (self.index.segments[segment], self.origins[segment]);
+            let fraction = (along - origin.along) / from.distance(to);
+            (origin.run == run && fraction <= 1.0).then(|| from.lerp(to, fraction))
+        };
+        let ends = point_at(middle - window).zip(point_at(middle + window));
+        ends.map_or(0.5, |(before, after)| (1.0 - before.distance(after) / (2.0 * window)).min(0.5))
+    }
+
+    /// Snaps to a move's ends rather than leave a sliver of it. A run keeps both of its own ends.
+    fn spot(&self, foot: Nearest) -> Option<Spot> {
+        const SLIVER: f64 = 0.03;
+        let Origin { run, extrusion, fractions: [from, to], .. } = self.origins[foot.segment];
+        let print = self.request.print;
+        let (path, moves) = (print.extrusions[extrusion].made.path, &print.runs[run].extrusions);
+        let fraction = match from + (to - from) * foot.fraction {
+            fraction if fraction * path.length() < SLIVER => (extrusion > moves.start).then_some(0.0)?,
+            fraction if (1.0 - fraction) * path.length() < SLIVER => {
+                (extrusion + 1 < moves.end).then_some(1.0)?
+            }
+            fraction => fraction,
+        };
+        Some(Spot { extrusion, fraction, at: path.at(fraction) })
+    }
+}

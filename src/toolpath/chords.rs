@@ -1,0 +1,50 @@
+//! Cuts the foam's curve into the chords that lie in a region's core.
+
+use super::rim::{Place, Rim};
+use crate::geometry::{Point, Vector, point, ring_edges};
+
+/// Moves the curve off the outline's micron grid, so that it never passes exactly through a corner.
+const NUDGE: Point = point(1.41e-7, 0.73e-7);
+
+/// A stretch of the curve from where it enters the core to where it next leaves.
+pub struct Chord {
+    pub points: Vec<Point>,
+    pub ends: [Place; 2],
+}
+
+struct Crossing {
+    curve_segment: usize,
+    fraction: f64,
+    rim_segment: usize,
+    rim_fraction: f64,
+    at: Point,
+    enters: bool,
+}
+
+/// `None` if entries and exits do not alternate, which only an outline that crosses itself can cause.
+pub fn cut(curve: &[Point], core: &Rim) -> Option<Vec<Chord>> {
+    let mut crossings = Vec::new();
+    for (curve_segment, [from, to]) in ring_edges(curve).enumerate() {
+        core.index.visit_crossed([from + NUDGE, to + NUDGE], |rim_segment, fraction, rim_fraction| {
+            let [start, end] = core.index.segments[rim_segment];
+            let (at, enters) = (from.lerp(to, fraction), (end - start).cross(to - from) > 0.0);
+            crossings.push(Crossing { curve_segment, fraction, rim_segment, rim_fraction, at, enters });
+        });
+    }
+    crossings.sort_by(|a, b| a.curve_segment.cmp(&b.curve_segment).then(a.fraction.total_cmp(&b.fraction)));
+    crossings.dedup_by_key(|crossing| (crossing.curve_segment, crossing.rim_segment));
+    if let Some(exit) = crossings.first_mut().filter(|first| !first.enters) {
+        exit.curve_segment += curve.len();
+        crossings.rotate_left(1);
+    }
+    let chord = |pair: &[Crossing]| {
+        let [entry @ Crossing { enters: true, .. }, exit @ Crossing { enters: false, .. }] = pair else {
+            return None;
+        };
+        let between = (entry.curve_segment + 1..=exit.curve_segment)
+            .map(|vertex| curve[if vertex < curve.len() { vertex } else { vertex - curve.len() }]);
+        let points = [entry.at].into_iter().chain(between).chain([exit.at]).collect();
+        Some(Chord { points, ends: [entry, exit].map(|end| core.place(end.rim_segment, end.rim_fraction)) })
+    };
+    crossings.chunks(2).map(chord).collect()
+}

@@ -1,0 +1,116 @@
+//! Trims each layer's curve to its regions and bridges the pieces into unbroken lines.
+
+mod bead;
+mod bridge;
+mod chords;
+mod necks;
+mod net;
+mod rim;
+
+pub use bead::{Bead, slow_for_cooling};
+pub use bridge::Spot;
+use bridge::Walls;
+use net::{Frame, Net};
+use rim::Rim;
+
+use crate::geometry::{Point, Vector, nearest_fraction, polyline_length, ring_edges};
+use crate::print::Print;
+use crate::profile::Connect;
+use crate::region::Region;
+
+/// Links that add at most this many line widths are preferred to opening the wall.
+const CHEAP_LINK: f64 = 10.0;
+/// The share of a region's outline that may be opened while links could do instead.
+const OPENING_SHARE: f64 = 0.015;
+
+/// One unbroken new line.
+pub struct Strand {
+    pub points: Vec<Point>,
+    /// The wall is left at the first spot and rejoined at the second. A loose strand is a closed loop.
+    pub opening: Option<[Spot; 2]>,
+}
+
+/// A region's new infill.
+pub struct Fill {
+    pub strands: Vec<Strand>,
+    /// The length of the pattern in the region's core.
+    pub pattern_length: f64,
+    pub length: f64,
+}
+
+pub struct Request<'p> {
+    pub print: &'p Print<'p>,
+    pub region: &'p Region,
+    pub connect: Connect,
+    /// Bridges on the layers above and below.
+    pub neighbours: &'p [Point],
+    /// Where a loose strand should start.
+    pub start_near: Point,
+}
+
+/// `None` if the region's outline is too tangled to follow.
+pub fn fill(request: &Request, curve: &[Point]) -> Option<Fill> {
+    let (region, line_width) = (request.region, request.region.line_width);
+    let core = Rim::new(&region.core);
+    let chords = chords::cut(curve, &core)?;
+    let frame = Frame { rings: &region.edge, edge: Rim::new(&region.edge), core, chords, line_width };
+    let mut walls = Walls::around(request);
+    let is_joined = |strands: &Vec<Strand>| strands.iter().any(|strand| strand.opening.is_some());
+    let mut strands = join(&frame, false, &mut walls, request.start_near)?;
+    if !is_joined(&strands) && !walls.is_empty() {
+        // Where skin lines most of a region, the wall may only touch the unprinted half of its edge.
+        strands = join(&frame, true, &mut walls, request.start_near).filter(is_joined).unwrap_or(strands);
+    }
+    let length = strands.iter().map(|strand| polyline_length(&strand.points)).sum();
+    let pattern_length = frame.chords.iter().map(|chord| polyline_length(&chord.points)).sum();
+    (!strands.is_empty()).then_some(Fill { strands, pattern_length, length })
+}
+
+fn join(frame: &Frame, inverted: bool, walls: &mut Walls, start_near: Point) -> Option<Vec<Strand>> {
+    let mut net = Net::new(frame, inverted)?;
+    let outline: f64 = (0..frame.edge.ring_count()).map(|ring| frame.edge.length(ring)).sum();
+    let affordable = (outline * OPENING_SHARE / frame.line_width) as usize + 1;
+    let mut bridges = Vec::new();
+    for (link_budget, most_bridges) in
+        [(CHEAP_LINK * frame.line_width, affordable), (f64::INFINITY, usize::MAX)]
+    {
+        net.link_loops(link_budget);
+        let mut stretches = if walls.is_empty() { Vec::new() } else { net.loose_stretches() };
+        stretches.sort_by_key(|stretch| stretch.piece);
+        let mut pieces: Vec<_> = stretches.chunk_by(|a, b| a.piece == b.piece).collect();
+        pieces.sort_by_key(|piece| std::cmp::Reverse(piece.len()));
+        for piece in pieces {
+            if bridges.len() < most_bridges
+                && let Some(site) = walls.take_site(&frame.edge, piece)
+            {
+                bridges.push((net.open(piece[0].piece, site.places), site.spots));
+            }
+        }
+    }
+    let mut strands = Vec::new();
+    for (mut ends, mut spots) in bridges {
+        if (spots[1].extrusion, spots[1].fraction) < (spots[0].extrusion, spots[0].fraction) {
+            ends.reverse();
+            spots.reverse();
+        }
+        let mut points = net.walk(ends[0]);
+        points.insert(0, spots[0].at);
+        points.push(spots[1].at);
+        strands.push(Strand { points, opening: Some(spots) });
+    }
+    let loose = net.loose_ends().into_iter().map(|end| closed_near(net.walk(end), start_near));
+    strands.extend(loose.map(|points| Strand { points, opening: None }));
+    Some(strands)
+}
+
+/// Starts and ends a loop at its nearest point to `near`.
+fn closed_near(mut points: Vec<Point>, near: Point) -> Vec<Point> {
+    let feet = ring_edges(&points).map(|edge| edge[0].lerp(edge[1], nearest_fraction(edge, near)));
+    let squares = feet.map(|foot| ((foot - near).dot(foot - near), foot)).enumerate();
+    if let Some((edge, (_, start))) = squares.min_by(|a, b| a.1.0.total_cmp(&b.1.0)) {
+        points.rotate_left(edge + 1);
+        points.insert(0, start);
+        points.push(start);
+    }
+    points
+}

@@ -1,0 +1,293 @@
+//! Ties a region's chords into loops along its edge.
+//!
+//! Each chord ends on the core's outline and has a stub from there straight out to the edge. The edge is
+//! printed between every second pair of stubs, which closes the chords into loops: the outline of the
+//! curve's polygon within the region. Since chords keep out of the band between core and edge, no part of
+//! that outline is thinner than a line.
+//!
+//! A *link* replaces two neighbouring stubs with a line along the core's outline, while the edge carries on
+//! past them, printed or not. Across an unprinted stretch that joins two loops into one.
+
+use super::chords::Chord;
+use super::necks::necks_to_close;
+use super::rim::{Place, Rim};
+use crate::geometry::{Groups, Point, Ring, Vector, polyline_length, ring_area, ring_contains};
+use crate::region::BAND;
+
+/// Stubs nearer than this many line widths would overlap.
+const LEAST_STUB_GAP: f64 = 0.8;
+/// Keeps links clear of the chords inside the core once both are rounded to microns.
+const CLEARANCE: f64 = 0.01;
+
+/// A region's two outlines, with the curve cut to the inner one.
+pub struct Frame<'r> {
+    pub rings: &'r [Ring],
+    pub edge: Rim,
+    pub core: Rim,
+    pub chords: Vec<Chord>,
+    pub line_width: f64,
+}
+
+#[derive(Clone, Copy)]
+struct End {
+    edge: Place,
+    /// `None` for an end that no link can use.
+    core: Option<Place>,
+    next_on_core: usize,
+    /// Whether the edge is printed from here forwards, rather than backwards.
+    prints_forwards: bool,
+    /// The end that it is linked to, and whether that one lies forwards.
+    link: Option<(usize, bool)>,
+}
+
+/// Chord `c` has ends `2c` and `2c + 1`.
+pub struct Net<'r> {
+    edge: &'r Rim,
+    core: &'r Rim,
+    line_width: f64,
+    chords: Vec<Vec<Point>>,
+    ends: Vec<End>,
+    /// For each ring of the edge, its unlinked ends in order.
+    order: Vec<Vec<usize>>,
+    /// Chords on one loop, and a last member that stands for the wall.
+    loops: Groups,
+    wall: usize,
+}
+
+/// A printed stretch of the edge.
+#[derive(Clone, Copy)]
+pub struct Stretch {
+    pub from: Place,
+    pub length: f64,
+    /// The same for all the stretches of one loop.
+    pub piece: usize,
+}
+
+impl<'r> Net<'r> {
+    /// With `inverted`, the other half of the edge is printed.
+    pub fn new(frame: &'r Frame, inverted: bool) -> Option<Self> {
+        let Frame { edge, core, line_width, .. } = frame;
+        let (order, loops) = (vec![Vec::new(); edge.ring_count()], Groups::new(0));
+        let mut net =
+            Self { edge, core, line_width: *line_width, chords: vec![], ends: vec![], order, loops, wall: 0 };
+        for chord in frame.chords.iter().filter(|chord| !is_speck(chord, *line_width)) {
+            net.add_chord(chord)?;
+        }
+        let is_odd = net.order.iter().map(|ends| ends.len() % 2 == 1).collect();
+        for neck in necks_to_close(edge, is_odd, 3.0 * BAND * line_width)? {
+            net.add_crossbar(neck);
+        }
+        net.add_bare_rings(frame.rings);
+        net.sort_ends(inverted);
+        net.wall = net.chords.len();
+        net.loops = Groups::new(net.wall + 1);
+        net.link_crowded_stubs();
+        for (first, second) in net.neighbours(true) {
+            net.loops.join(first / 2, second / 2);
+        }
+        Some(net)
+    }
+
+    fn push(&mut self, points: Vec<Point>, ends: [(Place, Option<Place>); 2]) {
+        self.chords.push(points);
+        for (edge, core) in ends {
+            self.order[edge.ring].push(self.ends.len());
+            self.ends.push(End { edge, core, next_on_core: usize::MAX, prints_forwards: false, link: None });
+        }
+    }
+
+    fn add_chord(&mut self, chord: &Chord) -> Option<()> {
+        let mut points = chord.points.clone();
+        let last = points.len() - 1;
+        let mut stub = |vertex: usize| {
+            let foot = self.edge.index.nearest(points[vertex], 3.0 * self.line_width)?;
+            points[vertex] = points[vertex] + (foot.at - points[vertex]).unit() * CLEARANCE;
+            Some(self.edge.place_of(foot))
+        };
+        let ends = [(stub(0)?, Some(chord.ends[0])), (stub(last)?, Some(chord.ends[1]))];
+        self.push(points, ends);
+        Some(())
+    }
+
+    fn add_crossbar(&mut self, ends: [Place; 2]) {
+        self.push(ends.map(|end| self.edge.point(end)).to_vec(), ends.map(|end| (end, None)));
+    }
+
+    /// A part of the region that the curve misses gets its outline as a loop.
+    fn add_bare_rings(&mut self, rings: &[Ring]) {
+        for (ring, points) in rings.iter().enumerate() {
+            let has_chords = || self.chords.iter().any(|chord| ring_contains(points, chord[0]));
+            if self.order[ring].is_empty() && ring_area(points) > 0.0 && !has_chords() {
+                self.add_crossbar([1e-3, 2e-3].map(|along| Place { ring, along }));
+            }
+        }
+    }
+
+    fn tip(&self, end: usize) -> Point {
+        let chord = &self.chords[end / 2];
+        chord[(end % 2) * (chord.len() - 1)]
+    }
+
+    fn sort_ends(&mut self, inverted: bool) {
+        // Stubs that meet at one corner of the edge are ordered by where they come from.
+        for end in 0..self.ends.len() {
+            let place = self.ends[end].edge;
+            let lean = (self.tip(end) - self.edge.point(place)).dot(self.edge.heading(place));
+            self.ends[end].edge = self.edge.advance(place, lean * 1e-4);
+        }
+        for ring in &mut self.order {
+            ring.sort_by(|&a, &b| self.ends[a].edge.along.total_cmp(&self.ends[b].edge.along));
+            // The polygon's side of the edge starts where the curve leaves, at the odd-numbered ends.
+            let agreeing = ring.iter().enumerate().filter(|(rank, end)| rank % 2 == *end % 2).count();
+            let has_pattern = ring.iter().any(|&end| self.ends[end].core.is_some());
+            let odd_ranks_print = (2 * agreeing >= ring.len()) != (inverted && has_pattern);
+            for (rank, &end) in ring.iter().enumerate() {
+                self.ends[end].prints_forwards = (rank % 2 == 1) == odd_ranks_print;
+            }
+        }
+        let mut on_core: Vec<_> =
+            self.ends.iter().enumerate().filter_map(|(end, it)| Some((it.core?, end))).collect();
+        on_core.sort_by(|a, b| a.0.ring.cmp(&b.0.ring).then(a.0.along.total_cmp(&b.0.along)));
+        for ring in on_core.chunk_by(|a, b| a.0.ring == b.0.ring) {
+            for (&(_, end), &(_, next)) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+                self.ends[end].next_on_core = next;
+            }
+        }
+    }
+
+    /// The pairs of ends that have a printed, or an unprinted, stretch of edge between them.
+    fn neighbours(&self, printed: bool) -> Vec<(usize, usize)> {
+        let pairs =
+            self.order.iter().flat_map(|ring| ring.iter().copied().zip(ring.iter().copied().cycle().skip(1)));
+        pairs.filter(|&(first, _)| self.ends[first].prints_forwards == printed).collect()
+    }
+
+    /// The lengths along the edge and along the core, if the two can be linked.
+    fn link_lengths(&self, (first, second): (usize, usize)) -> Option<[f64; 2]> {
+        let (from, to) = (self.ends[first], self.ends[second]);
+        let is_free = from.link.is_none() && to.link.is_none() && self.order[from.edge.ring].len() > 2;
+        let lengths = [self.edge.gap(from.edge, to.edge), self.core.gap(from.core?, to.core?)];
+        (is_free && from.next_on_core == second).then_some(lengths)
+    }
+
+    /// Links each pair in turn, unless it is on one loop already.
+    fn link_in_order(&mut self, mut links: Vec<(f64, (usize, usize))>) {
+        links.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, (first, second)) in links {
+            if self.link_lengths((first, second)).is_some() && self.loops.join(first / 2, second / 2) {
+                (self.ends[first].link, self.ends[second].link) =
+                    (Some((second, true)), Some((first, false)));
+                self.order[self.ends[first].edge.ring].retain(|&end| end != first && end != second);
+            }
+        }
+    }
+
+    fn link_crowded_stubs(&mut self) {
+        let pairs = [false, true].into_iter().flat_map(|printed| self.neighbours(printed));
+        let gaps =
+            pairs.filter_map(|pair| self.link_lengths(pair).map(|[edge, core]| (edge.min(core), pair)));
+        self.link_in_order(gaps.filter(|&(gap, _)| gap < LEAST_STUB_GAP * self.line_width).collect());
+    }
+
+    /// The length that a link adds, and more where it would run along a chord and overlap it.
+    fn link_cost(&self, pair: (usize, usize)) -> Option<f64> {
+        const OVERLAP_WEIGHT: f64 = 4.0;
+        let [edge, core] = self.link_lengths(pair)?;
+        let overlap = |end: usize, side: f64| {
+            let chord = &self.chords[end / 2];
+            let inwards = chord[if end.is_multiple_of(2) { 1 } else { chord.len() - 2 }] - self.tip(end);
+            let along = self.ends[end].core.map(|place| self.core.heading(place) * side).unwrap_or_default();
+            (inwards.dot(along) / inwards.cross(along).abs().max(1e-6) - 1.0).clamp(0.0, 20.0)
+                * self.line_width
+        };
+        Some(edge + core + OVERLAP_WEIGHT * (overlap(pair.0, 1.0) + overlap(pair.1, -1.0)))
+    }
+
+    /// Joins loops by links that cost at most `budget`, the cheapest first.
+    pub fn link_loops(&mut self, budget: f64) {
+        let links = self.neighbours(false).into_iter().filter_map(|pair| Some((self.link_cost(pair)?, pair)));
+        self.link_in_order(links.filter(|link| link.0 <= budget).collect());
+    }
+
+    /// The printed stretches of the loops that are not yet joined to a wall.
+    pub fn loose_stretches(&mut self) -> Vec<Stretch> {
+        let (wall, first_opening) = (self.loops.leader(self.wall), 2 * self.wall);
+        let pairs = self.neighbours(true).into_iter().filter(|pair| pair.0 < first_opening);
+        let stretch = |(first, second): (usize, usize)| {
+            let (from, to) = (self.ends[first].edge, self.ends[second].edge);
+            Stretch { from, length: self.edge.gap(from, to), piece: self.loops.leader(first / 2) }
+        };
+        pairs.map(stretch).filter(|stretch| stretch.piece != wall).collect()
+    }
+
+    /// Opens a printed stretch between two places. Returns the two new ends, to walk the loop from.
+    pub fn open(&mut self, piece: usize, places: [Place; 2]) -> [usize; 2] {
+        let first = self.ends.len();
+        self.push(Vec::new(), places.map(|place| (place, None)));
+        self.ends[first + 1].prints_forwards = true;
+        self.order[places[0].ring]
+            .sort_by(|&a, &b| self.ends[a].edge.along.total_cmp(&self.ends[b].edge.along));
+        self.loops.join(piece, self.wall);
+        [first, first + 1]
+    }
+
+    /// An end on each loop that is not joined to a wall.
+    pub fn loose_ends(&mut self) -> Vec<usize> {
+        let wall = self.loops.leader(self.wall);
+        (0..self.wall)
+            .filter(|&chord| chord != wall && self.loops.leader(chord) == chord)
+            .map(|it| 2 * it)
+            .collect()
+    }
+
+    /// Follows a loop, leaving `start` along the outline and coming back through its chord.
+    pub fn walk(&self, start: usize) -> Vec<Point> {
+        let (mut points, mut end) = (Vec::new(), start);
+        loop {
+            let (next, mut corners) = self.along_outline(end);
+            points.append(&mut corners);
+            let chord = self.chords[next / 2].iter();
+            if next % 2 == 0 {
+                points.extend(chord)
+            } else {
+                points.extend(chord.rev())
+            }
+            end = next ^ 1;
+            if end == start {
+                return points;
+            }
+        }
+    }
+
+    /// The end that the outline leads to from this one, and the corners on the way.
+    fn along_outline(&self, end: usize) -> (usize, Vec<Point>) {
+        let here = self.ends[end];
+        let (next, forwards) = here.link.unwrap_or_else(|| {
+            let ring = &self.order[here.edge.ring];
+            let rank = ring.iter().position(|&other| other == end).unwrap_or(0);
+            let step = if here.prints_forwards { 1 } else { ring.len() - 1 };
+            (ring[(rank + step) % ring.len()], here.prints_forwards)
+        });
+        let (from, to) = if forwards { (here, self.ends[next]) } else { (self.ends[next], here) };
+        let mut corners: Vec<_> = match (here.link, from.core, to.core) {
+            (Some(_), Some(from), Some(to)) => (self.core.corners(from, to))
+                .map(|corner| self.core.point(corner) - self.core.heading(corner).left() * CLEARANCE)
+                .collect(),
+            _ => ([from.edge].into_iter().chain(self.edge.corners(from.edge, to.edge)).chain([to.edge]))
+                .map(|place| self.edge.point(place))
+                .collect(),
+        };
+        if !forwards {
+            corners.reverse();
+        }
+        (next, corners)
+    }
+}
+
+/// A corner of the curve that barely pokes into the core.
+fn is_speck(chord: &Chord, line_width: f64) -> bool {
+    let [first, last] = [chord.points[0], chord.points[chord.points.len() - 1]];
+    chord.ends[0].ring == chord.ends[1].ring
+        && first.distance(last) < LEAST_STUB_GAP * line_width
+        && polyline_length(&chord.points) < 3.0 * line_width
+}
