@@ -1,7 +1,10 @@
 //! The profiles in `profiles/`, built into the binary.
 
+/// A profile that is built in, for [`Profile::load`](super::Profile::load) or to write out and edit.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Preset {
+    /// Such as `soft-top`.
     pub name: &'static str,
     /// One line that says what it is for.
     pub summary: &'static str,
@@ -42,6 +45,7 @@ const PRESETS: &[Preset] = &[
     },
 ];
 
+/// The built-in profiles.
 pub fn presets() -> impl Iterator<Item = Preset> {
     PRESETS.iter().copied()
 }

@@ -1,0 +1,44 @@
+//! The flags that choose a profile.
+
+use std::path::PathBuf;
+
+use crossfill::Profile;
+
+use super::Result;
+
+#[derive(clap::Args)]
+pub struct ProfileArgs {
+    /// A TOML profile, or the name of a preset
+    #[arg(short, long, value_name = "PROFILE")]
+    profile: Option<PathBuf>,
+
+    /// A uniform density, in place of the profile's
+    #[arg(short, long, value_name = "PERCENT", allow_negative_numbers = true, value_parser = percent)]
+    density: Option<String>,
+
+    /// Override one profile key, such as toolpath.connect=none
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+}
+
+fn percent(text: &str) -> std::result::Result<String, crossfill::ProfileError> {
+    Profile::default().set_uniform(text).map(|()| text.into())
+}
+
+fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE, such as toolpath.connect=none")?;
+    Ok((key.trim().into(), value.trim().into()))
+}
+
+impl ProfileArgs {
+    pub fn load(&self) -> Result<Profile> {
+        let mut profile = self.profile.as_ref().map(Profile::load).transpose()?.unwrap_or_default();
+        if let Some(percent) = &self.density {
+            profile.set_uniform(percent)?;
+        }
+        for (key, value) in &self.set {
+            profile.set(key, value)?;
+        }
+        Ok(profile)
+    }
+}

@@ -1,0 +1,106 @@
+//! A strand as G-code.
+
+use std::ops::Range;
+
+use super::check::{CheckError, Fence};
+use super::clock::{Clock, Model};
+use super::spool::Spool;
+use crate::gcode::{State, push_decimal, push_scaled};
+use crate::geometry::{Point, Vector, point};
+use crate::toolpath::{Bead, Spot, Strand};
+
+const MICRONS: f64 = 1e3;
+const E_STEPS: f64 = 1e5;
+/// A shorter move would only be a hiccup for the printer.
+const SHORTEST_MOVE: f64 = 0.005;
+/// Long strands are kept in parts of about this many seconds, so that progress can be reported in between.
+const PART_SECONDS: f64 = 60.0;
+
+pub struct Body<'a> {
+    pub bead: Bead<'a>,
+    pub opening: Option<[Spot; 2]>,
+    pub start: Point,
+    pub end: Point,
+    /// The filament that it feeds. With absolute E it counts up from zero.
+    pub e: f64,
+    /// In mm/min.
+    pub feed: f64,
+    /// Each part's place in the spool, and its seconds.
+    pub(super) parts: Vec<(Range<u64>, f64)>,
+}
+
+/// Where a point lands once it is written.
+pub fn rounded(at: Point) -> Point {
+    point(to_steps(at.x, MICRONS) as f64, to_steps(at.y, MICRONS) as f64) / MICRONS
+}
+
+/// `f64::round` is a slow library call on baseline x86-64.
+fn to_steps(value: f64, steps: f64) -> i64 {
+    (value * steps + 0.5_f64.copysign(value)) as i64
+}
+
+impl<'a> Body<'a> {
+    /// Writes a strand, reads it back as a check, and spools it.
+    pub fn write(
+        strand: &Strand,
+        bead: &Bead<'a>,
+        fence: &Fence,
+        model: Model,
+        spool: &Spool,
+    ) -> Result<Self, CheckError> {
+        let (start, feed) = (rounded(strand.points[0]), bead.feed.floor().max(1.0));
+        let mut text = Vec::with_capacity(strand.points.len() * 36);
+        let mut line_ends = Vec::with_capacity(strand.points.len());
+        let mut clock = Clock::new(model);
+        let (mut at, mut length, mut fed) = (start, 0.0, 0);
+        let last = rounded(strand.points[strand.points.len() - 1]);
+        for (number, &next) in strand.points.iter().enumerate().skip(1) {
+            let next = rounded(next);
+            let step = at.distance(next);
+            let is_last = number + 1 == strand.points.len();
+            if step == 0.0 || !is_last && (step < SHORTEST_MOVE || next.distance(last) < SHORTEST_MOVE) {
+                continue;
+            }
+            // Rounding the running total carries each move's remainder on to the next.
+            length += step;
+            let total = to_steps(length * bead.e_per_mm, E_STEPS).max(fed + 1);
+            text.extend_from_slice(b"G1 X");
+            push_scaled::<3>(&mut text, to_steps(next.x, MICRONS));
+            text.extend_from_slice(b" Y");
+            push_scaled::<3>(&mut text, to_steps(next.y, MICRONS));
+            text.extend_from_slice(b" E");
+            push_scaled::<5>(&mut text, if bead.style.e_is_relative { total - fed } else { total });
+            if line_ends.is_empty() {
+                text.extend_from_slice(b" F");
+                push_decimal::<0>(&mut text, feed);
+            }
+            text.extend_from_slice(fence.print.line_end);
+            line_ends.push(text.len());
+            clock.add_line(next - at, feed / 60.0, bead.style.limits);
+            (at, fed) = (next, total);
+        }
+
+        let (opening, e) = (strand.opening, fed as f64 / E_STEPS);
+        let mut body = Self { bead: bead.clone(), opening, start, end: at, e, feed, parts: Vec::new() };
+        fence.check(&body, &text)?;
+        let offset = spool.append(&text)?;
+        let (mut from, mut since) = (0, 0.0);
+        for (&to, &now) in line_ends.iter().zip(&clock.times()[1..]) {
+            if now - since >= PART_SECONDS || to == text.len() {
+                body.parts.push((offset + from as u64..offset + to as u64, now - since));
+                (from, since) = (to, now);
+            }
+        }
+        Ok(body)
+    }
+
+    pub(super) fn seconds(&self) -> f64 {
+        self.parts.iter().map(|part| part.1).sum()
+    }
+
+    /// Changes a machine's state as reading the body's lines would.
+    pub(super) fn apply(&self, state: &mut State) {
+        (state.at, state.feed, state.retracted, state.primed) = (self.end, self.feed, 0.0, 0.0);
+        state.e += self.e;
+    }
+}

@@ -1,0 +1,74 @@
+//! What happens to each extrusion of the original.
+
+use std::collections::BTreeMap;
+
+use super::Body;
+use crate::print::Print;
+use crate::region::Region;
+
+/// A stretch taken out of a wall's move, as fractions of it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cut {
+    pub from: f64,
+    pub to: f64,
+    /// Printed where the cut starts. An opening that spans several moves has its body in the first.
+    pub body: Option<usize>,
+}
+
+pub struct Edits<'a> {
+    pub bodies: Vec<Body<'a>>,
+    pub(super) removed: Vec<bool>,
+    /// The loose bodies to print before an extrusion.
+    pub(super) loose: BTreeMap<usize, Vec<usize>>,
+    pub(super) cuts: BTreeMap<usize, Vec<Cut>>,
+}
+
+/// What is left of an opened move, in order.
+pub(super) enum Piece {
+    Wall([f64; 2]),
+    Body(usize),
+}
+
+impl<'a> Edits<'a> {
+    pub fn new(print: &Print) -> Self {
+        let removed = vec![false; print.extrusions.len()];
+        Self { bodies: Vec::new(), removed, loose: BTreeMap::new(), cuts: BTreeMap::new() }
+    }
+
+    /// Replaces a region's old infill.
+    pub fn replace(&mut self, print: &Print, region: &Region, bodies: Vec<Body<'a>>) {
+        for &run in &region.old_runs {
+            self.removed[print.runs[run].extrusions.clone()].fill(true);
+        }
+        for body in bodies {
+            let number = self.bodies.len();
+            let anchor = print.runs[region.anchor].extrusions.start;
+            match body.opening {
+                None => self.loose.entry(anchor).or_default().push(number),
+                Some([leave, rejoin]) => {
+                    for extrusion in leave.extrusion..=rejoin.extrusion {
+                        let (is_first, is_last) =
+                            (extrusion == leave.extrusion, extrusion == rejoin.extrusion);
+                        let from = if is_first { leave.fraction } else { 0.0 };
+                        let to = if is_last { rejoin.fraction } else { 1.0 };
+                        let cuts = self.cuts.entry(extrusion).or_default();
+                        cuts.push(Cut { from, to, body: is_first.then_some(number) });
+                        cuts.sort_by(|a, b| a.from.total_cmp(&b.from));
+                    }
+                }
+            }
+            self.bodies.push(body);
+        }
+    }
+
+    /// `None` for a move that stays whole.
+    pub(super) fn pieces(&self, extrusion: usize) -> Option<Vec<Piece>> {
+        let (mut pieces, mut done) = (Vec::new(), 0.0);
+        for cut in self.cuts.get(&extrusion)?.iter().chain([&Cut { from: 1.0, to: 1.0, body: None }]) {
+            pieces.extend((cut.from > done).then_some(Piece::Wall([done, cut.from])));
+            pieces.extend(cut.body.map(Piece::Body));
+            done = cut.to;
+        }
+        Some(pieces)
+    }
+}

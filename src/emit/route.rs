@@ -1,0 +1,82 @@
+//! Finds a way between two places that needs no retraction.
+
+use crate::gcode::Feature;
+use crate::geometry::{Point, SegmentIndex, Vector};
+use crate::print::Print;
+
+/// A travel this short oozes less than a retraction disturbs.
+const SHORT_TRAVEL: f64 = 2.0;
+const MOST_WAYPOINTS: usize = 48;
+
+/// Remembers where the slicer itself went while the old infill was being skipped.
+pub struct Router<'p> {
+    print: &'p Print<'p>,
+    outer_walls: Option<(usize, SegmentIndex)>,
+    pub waypoints: Vec<Point>,
+    /// Whether the slicer left the last kept line, and reached the next one, without retracting.
+    pub left_bare: bool,
+    pub arrived_bare: bool,
+}
+
+impl<'p> Router<'p> {
+    pub fn new(print: &'p Print) -> Self {
+        Self { print, outer_walls: None, waypoints: Vec::new(), left_bare: true, arrived_bare: true }
+    }
+
+    pub fn restart(&mut self) {
+        self.waypoints.clear();
+        (self.left_bare, self.arrived_bare) = (true, true);
+    }
+
+    /// The points after `from` on a way that stays inside the outer walls. `None` calls for a retraction.
+    pub fn bare_route(&mut self, from: Point, to: Point, z: f64) -> Option<Vec<Point>> {
+        let is_short = from.distance(to) <= SHORT_TRAVEL;
+        let may_comb = self.left_bare && self.arrived_bare;
+        if !is_short && !may_comb {
+            return None;
+        }
+        let layer =
+            self.print.layers.partition_point(|layer| layer.z < z - 1e-3).min(self.print.layers.len() - 1);
+        if self.outer_walls.as_ref().is_none_or(|cached| cached.0 != layer) {
+            let runs = self.print.runs_of(layer).filter(|run| run.feature == Feature::OuterWall);
+            self.outer_walls = Some((layer, SegmentIndex::new(self.print.segments(runs))));
+        }
+        let walls = &self.outer_walls.as_ref()?.1;
+        if is_short && !crosses(walls, from, to) {
+            return Some(vec![to]);
+        }
+        may_comb.then(|| comb(walls, from, &thinned(&self.waypoints), to))?
+    }
+}
+
+/// A short move may start or end on a wall. A long one must keep clear of it altogether.
+fn crosses(walls: &SegmentIndex, from: Point, to: Point) -> bool {
+    const TOUCH: f64 = 0.02;
+    let length = from.distance(to);
+    let margin = if length <= SHORT_TRAVEL { TOUCH } else { -TOUCH };
+    let inwards = (to - from).unit() * margin.min(length / 2.0);
+    let mut crosses = false;
+    walls.visit_crossed([from + inwards, to - inwards], |_, _, _| crosses = true);
+    crosses
+}
+
+/// Goes each time to the furthest waypoint in plain sight.
+fn comb(walls: &SegmentIndex, mut at: Point, mut waypoints: &[Point], to: Point) -> Option<Vec<Point>> {
+    let is_clear = |from: Point, to: Point| !crosses(walls, from, to) && walls.encloses(from.lerp(to, 0.5));
+    let mut route = Vec::new();
+    while at != to && !is_clear(at, to) {
+        let furthest = waypoints.iter().rposition(|&waypoint| is_clear(at, waypoint))?;
+        (at, waypoints) = (waypoints[furthest], &waypoints[furthest + 1..]);
+        route.push(at);
+    }
+    route.push(to);
+    Some(route)
+}
+
+/// The ways out and in matter most, so both ends are kept whole.
+fn thinned(waypoints: &[Point]) -> Vec<Point> {
+    let (count, ends) = (waypoints.len(), MOST_WAYPOINTS / 3);
+    let stride = count / ends + 1;
+    let is_kept = |number: usize| number < ends || number + ends >= count || number.is_multiple_of(stride);
+    (0..count).filter(|&number| is_kept(number)).map(|number| waypoints[number]).collect()
+}

@@ -1,0 +1,144 @@
+//! Where a print comes from and goes to. A file appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::Error;
+use crate::container::{ContainerError, MAX_TEXT_BYTES};
+
+/// A print to read: G-code as text, gzip, bgcode, 3MF or UFP, told apart by content.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Input<'a> {
+    /// A file.
+    File(&'a Path),
+    /// A file's contents.
+    Bytes(Vec<u8>),
+}
+
+/// Where to write a result.
+#[non_exhaustive]
+pub enum Output<'a> {
+    /// A file, which is replaced in one step if it exists.
+    File(&'a Path),
+    /// Anything else.
+    Stream(&'a mut dyn Write),
+}
+
+impl Input<'_> {
+    pub(crate) fn name(&self) -> String {
+        match self {
+            Self::File(path) => path.display().to_string(),
+            Self::Bytes(_) => "the input".into(),
+        }
+    }
+
+    pub(crate) fn read(self) -> Result<Vec<u8>, Error> {
+        let name = self.name();
+        match self {
+            Self::Bytes(bytes) => Ok(bytes),
+            Self::File(path) if fs::metadata(path).is_ok_and(|file| file.len() > MAX_TEXT_BYTES) => {
+                Err(Error::about(name, ContainerError::TooLarge))
+            }
+            Self::File(path) => fs::read(path)
+                .map_err(|error| Error::about(name, format!("cannot be read ({error}); check the path"))),
+        }
+    }
+}
+
+impl<'a> Output<'a> {
+    pub(super) fn replaces(&self, input: &Input) -> bool {
+        let (Self::File(output), Input::File(input)) = (self, input) else { return false };
+        fs::canonicalize(output)
+            .is_ok_and(|output| fs::canonicalize(input).is_ok_and(|input| input == output))
+    }
+
+    pub(super) fn open(self) -> Result<Target<'a>, Error> {
+        let name = match self {
+            Self::File(path) => path.display().to_string(),
+            Self::Stream(_) => "the output".into(),
+        };
+        let fail = |error| write_error(&name, error);
+        let end = match self {
+            Self::Stream(stream) => End::Stream(Box::new(stream)),
+            // A device or a pipe must be written to, not replaced.
+            Self::File(path) if fs::metadata(path).is_ok_and(|file| !file.is_file()) => {
+                End::Stream(Box::new(File::options().write(true).open(path).map_err(fail)?))
+            }
+            // Following a link keeps it a link.
+            Self::File(path) => {
+                End::File(fs::canonicalize(path).or_else(|_| std::path::absolute(path)).map_err(fail)?)
+            }
+        };
+        let folder = match &end {
+            End::File(path) => path.parent().unwrap_or(path).to_owned(),
+            End::Stream(_) => std::env::temp_dir(),
+        };
+        Ok(Target { name, folder, end })
+    }
+}
+
+enum End<'a> {
+    File(PathBuf),
+    Stream(Box<dyn Write + 'a>),
+}
+
+pub(super) struct Target<'a> {
+    pub name: String,
+    /// Where temporary files go: beside the output, so that a rename can finish the job.
+    pub folder: PathBuf,
+    end: End<'a>,
+}
+
+impl Target<'_> {
+    pub fn error(&self, error: io::Error) -> Error {
+        write_error(&self.name, error)
+    }
+
+    /// A file with the user's usual permissions, removed again unless it is committed.
+    pub fn stage(&self) -> Result<NamedTempFile, Error> {
+        let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+        tempfile::Builder::new()
+            .prefix(".crossfill-")
+            .make_in(&self.folder, create)
+            .map_err(|error| self.error(error))
+    }
+
+    /// When the input is being replaced, the result must be on the disk before the only other copy goes.
+    pub fn commit(self, mut staged: NamedTempFile, replaces_input: bool) -> Result<(), Error> {
+        let commit = || match self.end {
+            End::Stream(mut stream) => {
+                staged.rewind()?;
+                io::copy(staged.as_file_mut(), &mut stream)?;
+                stream.flush()
+            }
+            End::File(path) => {
+                if let Ok(old) = fs::metadata(&path) {
+                    // Some file systems, such as a printer's SD card, have no permissions to copy.
+                    _ = staged.as_file().set_permissions(old.permissions());
+                }
+                if replaces_input {
+                    staged.as_file().sync_all()?;
+                }
+                staged.persist(path).map(drop).map_err(|error| error.error)
+            }
+        };
+        match commit() {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(write_error(&self.name, error)),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn write_error(name: &str, error: io::Error) -> Error {
+    let error = error.to_string();
+    // The temporary file's name would only confuse.
+    let cause = error.split(" at path ").next().unwrap_or_default();
+    Error::about(
+        name,
+        format!("cannot be written ({cause}); check the folder, its permissions and its free space"),
+    )
+}

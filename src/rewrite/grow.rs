@@ -1,0 +1,70 @@
+//! From an object's regions and the profile to its foam.
+
+use crate::Error;
+use crate::density::{Choice, Scene};
+use crate::foam::{self, CEILING, Foam, Wish};
+use crate::gcode::Key;
+use crate::geometry::{Bounds, Box3};
+use crate::print::Print;
+use crate::profile::Pattern;
+use crate::region::{Columns, Region, Surroundings};
+
+pub struct Grown {
+    pub foam: Foam,
+    /// What the foam was grown from, after clamping.
+    pub wish: Wish,
+    /// The mean percentage asked for.
+    pub asked: f64,
+    pub warnings: Vec<String>,
+}
+
+/// `regions` are one object's, lowest first, and there is at least one.
+pub fn grow(print: &Print, regions: &[&Region], choice: Choice, pattern: &Pattern) -> Result<Grown, Error> {
+    let (object, line_width) = (&print.objects[regions[0].object], regions[0].line_width);
+    let Bounds { min, max } =
+        regions.iter().fold(Bounds::EMPTY, |bounds, region| bounds.union(region.bounds));
+    let (lowest, highest) = (regions[0].layer, regions[regions.len() - 1].layer);
+    let (bottom, top) = (print.layers[lowest].z - object.thickness(lowest), print.layers[highest].z);
+    let grid = foam::grid_for(Box3 { min: [min.x, min.y, bottom], max: [max.x, max.y, top] }, line_width);
+    let columns = Columns::new(print, regions, grid);
+    let occupied = columns.occupied();
+
+    let mut density = if let Choice::Field(field) = choice {
+        let distances = &Surroundings::new(print, regions, &columns);
+        let scene = Scene { object: object.bounds, plate: print.bounds(), distances };
+        field.voxels(&grid, &occupied, &scene).map_err(Error::new)?
+    } else {
+        let percent = sliced_percent(print, regions) as f32;
+        occupied.iter().map(|&occupied| if occupied { percent } else { f32::NAN }).collect()
+    };
+
+    let (mut count, mut sum, mut least, mut most) = (0.0, 0.0, f32::INFINITY, f32::NEG_INFINITY);
+    for percent in density.iter_mut().filter(|percent| !percent.is_nan()) {
+        (count, sum) = (count + 1.0, sum + f64::from(percent.clamp(0.0, 100.0)));
+        (least, most) = (least.min(*percent), most.max(*percent));
+        *percent = (*percent / 100.0).clamp(0.0, CEILING as f32);
+    }
+    let (name, ceiling) = (&object.name, 100.0 * CEILING);
+    let mut warnings = Vec::new();
+    if f64::from(most) > ceiling + 0.05 {
+        warnings.push(format!(
+            "{name}: densities up to {most:.0}% were clamped to the pattern's ceiling of {ceiling:.1}%"
+        ));
+    }
+    if least < -0.05 {
+        warnings.push(format!("{name}: densities down to {least:.0}% were raised to 0%"));
+    }
+    let Pattern { dither, top_support } = *pattern;
+    let wish = Wish { grid, line_width, density, under_top: columns.under_top, top_support, dither };
+    Ok(Grown { foam: Foam::grow(&wish), wish, asked: sum / count, warnings })
+}
+
+/// The slicer's setting, or what its infill measures where the file does not state one.
+fn sliced_percent(print: &Print, regions: &[&Region]) -> f64 {
+    print.settings.positive(Key::InfillPercent, 0).unwrap_or_else(|| {
+        let old_runs = regions.iter().flat_map(|region| &region.old_runs).map(|&run| &print.runs[run]);
+        let laid: f64 = old_runs.map(|run| print.volume(run)).sum();
+        let volume = |region: &&Region| region.area() * print.objects[region.object].thickness(region.layer);
+        100.0 * laid / regions.iter().map(volume).sum::<f64>()
+    })
+}

@@ -1,0 +1,111 @@
+//! Makes each pass's new infill, in parallel.
+
+use rayon::prelude::*;
+
+use super::grow::Grown;
+use crate::emit::{Body, CheckError, Fence, Model, Spool};
+use crate::gcode::Key;
+use crate::geometry::{Point, point};
+use crate::print::Print;
+use crate::profile::{Connect, Toolpath};
+use crate::region::{Region, Sparse};
+use crate::toolpath::{self, Bead, Request};
+
+/// A region with its new infill in the spool.
+pub struct Rebuilt<'a> {
+    pub region: &'a Region,
+    pub bodies: Vec<Body<'a>>,
+    pub pattern_length: f64,
+    pub length: f64,
+}
+
+pub struct Filler<'a> {
+    pub print: &'a Print<'a>,
+    /// These two have an entry for each object that has regions.
+    pub sparse: &'a [Option<Sparse>],
+    pub foams: &'a [Option<Grown>],
+    pub wish: &'a Toolpath,
+    pub connect: Connect,
+    pub model: Model,
+    pub spool: &'a Spool,
+}
+
+impl<'a> Filler<'a> {
+    /// Returns the regions that could be rebuilt, in printing order.
+    pub fn fill(
+        &self,
+        regions: &'a [Region],
+        tick: &(dyn Fn() + Sync),
+    ) -> Result<Vec<Rebuilt<'a>>, CheckError> {
+        let mut by_pass = vec![Vec::new(); self.print.passes.len()];
+        regions.iter().for_each(|region| by_pass[self.print.runs[region.anchor].pass].push(region));
+        let mut done: Vec<Vec<Rebuilt>> = by_pass.iter().map(|_| Vec::new()).collect();
+        // Every second pass goes first, so that those between can keep their bridges away from both neighbours'.
+        for first in [0, 1] {
+            let passes: Vec<_> = (first..by_pass.len()).step_by(2).collect();
+            let fill = |&pass: &usize| {
+                let neighbours =
+                    done[pass.saturating_sub(1)..].iter().take(3).flatten().flat_map(|it| &it.bodies);
+                let bridges: Vec<_> =
+                    neighbours.filter(|body| body.opening.is_some()).map(|body| body.start).collect();
+                let rebuilt = self.fill_pass(pass, &by_pass[pass], &bridges);
+                tick();
+                rebuilt
+            };
+            let filled: Vec<_> = passes.par_iter().with_max_len(1).map(fill).collect::<Result<_, _>>()?;
+            passes.into_iter().zip(filled).for_each(|(pass, rebuilt)| done[pass] = rebuilt);
+        }
+        Ok(done.into_iter().flatten().collect())
+    }
+
+    fn fill_pass(
+        &self,
+        pass: usize,
+        regions: &[&'a Region],
+        neighbours: &[Point],
+    ) -> Result<Vec<Rebuilt<'a>>, CheckError> {
+        let print = self.print;
+        let mut curve = Vec::new();
+        let mut fill = |&region: &&'a Region| {
+            let (grown, sparse) = (self.foams[region.object].as_ref()?, self.sparse[region.object].as_ref()?);
+            grown.foam.curve(print.layers[region.layer].z, region.bounds, &mut curve);
+            let request = Request {
+                print,
+                region,
+                connect: self.connect,
+                neighbours,
+                start_near: self.start_near(region),
+            };
+            Some((region, Bead::new(print, region, sparse, self.wish), toolpath::fill(&request, &curve)?))
+        };
+        let mut fills: Vec<_> = regions.iter().filter_map(&mut fill).collect();
+        toolpath::slow_for_cooling(print, pass, &mut fills);
+        let write = |(region, bead, fill): (&'a Region, Bead<'a>, toolpath::Fill)| {
+            let fence = Fence::around(print, region);
+            let bodies =
+                fill.strands.iter().map(|strand| Body::write(strand, &bead, &fence, self.model, self.spool));
+            let bodies = bodies.collect::<Result<_, _>>()?;
+            Ok(Rebuilt { region, bodies, pattern_length: fill.pattern_length, length: fill.length })
+        };
+        fills.into_iter().map(write).collect()
+    }
+
+    /// Near the line before it. After other infill, or on a new layer, a fixed place keeps successive starts together.
+    fn start_near(&self, region: &Region) -> Point {
+        let (print, anchor) = (self.print, &self.print.runs[region.anchor]);
+        let before = region.anchor.checked_sub(1).map(|run| &print.runs[run]);
+        match before.filter(|run| run.pass == anchor.pass && run.feature != anchor.feature) {
+            Some(run) => print.extrusions[run.extrusions.end - 1].made.path.to,
+            None => {
+                let bounds = print.objects[region.object].bounds;
+                point(bounds.min[0] + bounds.max[0], bounds.min[1] + bounds.max[1]) / 2.0
+            }
+        }
+    }
+}
+
+/// Infill that takes up a colour change has to stay where the slicer put it, ahead of the walls.
+pub fn purges_into_infill(print: &Print) -> bool {
+    print.settings.positive(Key::PurgesIntoInfill, 0).is_some()
+        && print.runs.windows(2).any(|pair| pair[0].tool != pair[1].tool)
+}
