@@ -116,7 +116,14 @@ impl Builder {
     pub fn layers(&mut self) -> Vec<Layer<'_>> {
         let (blocks, [columns, rows, _]) = (self.blocks, self.blocks.counts());
         let layers = self.cells.chunks_mut(columns * rows).enumerate();
-        layers.map(|(index, cells)| Layer { slices: blocks.samples_in(2, index), blocks, cells }).collect()
+        layers
+            .map(|(index, cells)| Layer {
+                slices: blocks.samples_in(2, index),
+                blocks,
+                cells,
+                column_sums: Vec::new(),
+            })
+            .collect()
     }
 
     /// Reads the slices in parallel. The error is that of the first slice to fail.
@@ -150,6 +157,8 @@ pub struct Layer<'a> {
     pub slices: Range<usize>,
     blocks: Blocks,
     cells: &'a mut [f32],
+    /// Of the rows so far in the current block.
+    column_sums: Vec<f32>,
 }
 
 impl Layer<'_> {
@@ -158,14 +167,20 @@ impl Layer<'_> {
         [self.blocks.samples[0], self.blocks.samples[1]]
     }
 
+    /// Rows must come in order.
     pub fn add_row(&mut self, row: usize, values: &[f32]) {
+        // Summing down first is the faster way round, as it vectorises.
+        self.column_sums.resize(values.len(), 0.0);
+        self.column_sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
         let [across, down, _] = self.blocks.factors;
-        let columns = self.blocks.counts()[0];
-        let share = 1.0 / (self.blocks.samples_in(1, row / down).len() * self.slices.len()) as f32;
-        for (cell, block) in
-            self.cells[row / down * columns..][..columns].iter_mut().zip(values.chunks(across))
-        {
-            *cell += block.iter().sum::<f32>() * (share / block.len() as f32);
+        let rows = self.blocks.samples_in(1, row / down);
+        if row + 1 == rows.end {
+            let share = 1.0 / (rows.len() * self.slices.len()) as f32;
+            let cells = &mut self.cells[row / down * self.blocks.counts()[0]..];
+            for (cell, block) in cells.iter_mut().zip(self.column_sums.chunks(across)) {
+                *cell += block.iter().sum::<f32>() * (share / block.len() as f32);
+            }
+            self.column_sums.clear();
         }
     }
 }

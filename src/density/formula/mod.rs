@@ -9,6 +9,8 @@ use super::DensityError;
 use super::field::{Request, Variable};
 use super::frame::Frame;
 use crate::profile::{Map, Place, Placement};
+#[cfg(test)]
+pub use functions::FUNCTIONS;
 
 /// The built-in variables, in the order of their slots. The named fields' slots follow.
 const BUILT_IN: [&str; 9] = ["x", "y", "z", "u", "v", "w", "wall", "top", "bottom"];

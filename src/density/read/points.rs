@@ -24,8 +24,8 @@ pub fn read(text: &str, field: Option<&str>, map: &Map) -> Result<Raster, Fault>
         }
         let Some(Columns { position, value, count }) = columns else { return Ok(()) };
         // A repeated header, a total or a closing note.
-        if is_comment(&row) || !position.iter().flatten().any(|&column| has_number(&row, column)) {
-            skipped.extend((!is_comment(&row)).then_some(row.line));
+        if row.is_comment() || !position.iter().flatten().any(|&column| has_number(&row, column)) {
+            skipped.extend((!row.is_comment()).then_some(row.line));
             return Ok(());
         }
         if width(&row) > count {
@@ -52,10 +52,6 @@ pub fn read(text: &str, field: Option<&str>, map: &Map) -> Result<Raster, Fault>
     Ok(raster)
 }
 
-fn is_comment(row: &Row) -> bool {
-    row.cells[0].starts_with(['#', '%'])
-}
-
 fn has_number(row: &Row, column: usize) -> bool {
     row.cells.get(column).is_some_and(|cell| is_number(cell))
 }
@@ -78,16 +74,16 @@ impl Preamble {
     fn columns(&mut self, row: &Row, field: Option<&str>) -> Result<Option<Columns>, Fault> {
         let numbers = row.cells.iter().filter(|cell| is_number(cell)).count();
         if let Some(header) = &self.header {
-            if numbers >= 2 && !is_comment(row) {
+            if numbers >= 2 && !row.is_comment() {
                 return named_columns(header, row, field).map(Some);
             }
-        } else if numbers >= 3 && has_number(row, width(row) - 1) && !is_comment(row) {
+        } else if numbers >= 3 && has_number(row, width(row) - 1) && !row.is_comment() {
             return self.unnamed_columns(row, field).map(Some);
         }
         let names = row.cells[..width(row)].iter().map(|cell| cell.trim_start_matches(['#', '%', ' ']));
         let mut names: Vec<String> = names.map(str::to_owned).collect();
         // With spaces between the columns, a comment mark and each unit look like columns of their own.
-        if names[0].is_empty() && is_comment(row) {
+        if names[0].is_empty() && row.is_comment() {
             names.remove(0);
         }
         names.retain(|name| !name.starts_with(['(', '[']));

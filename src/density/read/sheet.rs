@@ -26,6 +26,14 @@ pub struct Row<'a> {
     pub cells: Vec<&'a str>,
 }
 
+impl Row<'_> {
+    /// `#N/A` and its like are a spreadsheet's failed values, not comments.
+    pub fn is_comment(&self) -> bool {
+        let first = self.cells[0];
+        first.starts_with(['#', '%']) && first != "#N/A" && !first.ends_with(['!', '?'])
+    }
+}
+
 impl<'a> Sheet<'a> {
     pub fn new(text: &'a str) -> Result<Self, Fault> {
         let end = text.match_indices('\n').nth(LINES_TO_SNIFF).map_or(text.len(), |(end, _)| end);
