@@ -1,8 +1,8 @@
 //! Interpolates values known at scattered points onto a regular lattice.
 
 use rayon::prelude::*;
-use rstar::RTree;
 use rstar::primitives::GeomWithData;
+use rstar::{PointDistance, RTree};
 
 use super::raster::Raster;
 use crate::geometry::Box3;
@@ -17,6 +17,8 @@ const MOST_NODES: usize = 1 << 18;
 
 /// Enough to surround a place in three dimensions, and few enough to keep detail.
 const NEIGHBOURS: usize = 14;
+/// A search by radius that finds this many has guessed too large a radius.
+const CROWD: usize = 5 * NEIGHBOURS;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {
@@ -42,19 +44,24 @@ pub fn raster(mut samples: Vec<Sample>, extent: Box3, map: &Map) -> Raster {
     let (low, high) = samples.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
 
     let size = lattice_size(sides, samples.len());
-    let bake = |interpolate: &(dyn Fn([f64; 3]) -> f64 + Sync)| -> Vec<f32> {
-        let nodes = (0..size.iter().product::<usize>()).into_par_iter().map(|index| {
-            let node = [index % size[0], index / size[0] % size[1], index / size[0] / size[1]];
-            std::array::from_fn(|axis| sides[axis] * node[axis] as f64 / (size[axis] - 1).max(1) as f64)
-        });
-        nodes.map(|at| map.apply(interpolate(at).clamp(low, high)) as f32).collect()
+    let step: [f64; 3] = std::array::from_fn(|axis| sides[axis] / (size[axis] - 1).max(1) as f64);
+    let interpolant = match Rectilinear::detect(&samples) {
+        Some(grid) => Interpolant::Grid(grid),
+        None => Interpolant::Cloud(Cloud::new(&samples)),
     };
-    let cells = if let Some(grid) = Rectilinear::detect(&samples) {
-        bake(&|at| grid.value(at))
-    } else {
-        let cloud = Cloud::new(samples);
-        bake(&|at| cloud.value(at))
-    };
+    let mut cells = vec![0.0; size.iter().product()];
+    cells.par_chunks_mut(size[0]).enumerate().for_each(|(row, cells)| {
+        let mut trail = Trail::default();
+        for (column, cell) in cells.iter_mut().enumerate() {
+            let node = [column, row % size[1], row / size[1]];
+            let at = std::array::from_fn(|axis| step[axis] * node[axis] as f64);
+            let value = match &interpolant {
+                Interpolant::Grid(grid) => grid.value(at),
+                Interpolant::Cloud(cloud) => cloud.value(at, &mut trail),
+            };
+            *cell = map.apply(value.clamp(low, high)) as f32;
+        }
+    });
     Raster::from_nodes(cells, size, sides.map(|side| (side > 0.0).then_some(side)))
 }
 
@@ -74,6 +81,11 @@ fn lattice_size(sides: [f64; 3], points: usize) -> [usize; 3] {
     };
     let fitting = (12..=2048).take_while(|&per_side| size(per_side).iter().product::<usize>() <= budget);
     size(fitting.last().unwrap_or(12))
+}
+
+enum Interpolant<'a> {
+    Grid(Rectilinear<'a>),
+    Cloud(Cloud),
 }
 
 /// Samples at every crossing of some lines along each axis, however unevenly spaced.
@@ -121,19 +133,57 @@ struct Cloud {
     residuals: RTree<GeomWithData<[f64; 3], f64>>,
 }
 
+/// The last search along a row of nodes, which speeds up the next.
+#[derive(Default)]
+struct Trail {
+    at: [f64; 3],
+    nearest: Vec<(Sample, f64)>,
+    residual: f64,
+    /// How far from `at` that residual is good enough.
+    holds_for: f64,
+}
+
 impl Cloud {
-    fn new(samples: Vec<Sample>) -> Self {
+    fn new(samples: &[Sample]) -> Self {
         let trend = Plane::fit(samples.iter().map(|&sample| (sample, 1.0)), 1e-12);
         let residuals =
             samples.iter().map(|sample| GeomWithData::new(sample.at, sample.value - trend.value(sample.at)));
         Self { residuals: RTree::bulk_load(residuals.collect()), trend }
     }
 
-    fn value(&self, at: [f64; 3]) -> f64 {
-        let nearest = self.residuals.nearest_neighbor_iter_with_distance_2(at).take(NEIGHBOURS);
-        let nearest: Vec<(Sample, f64)> = nearest
-            .map(|(point, squared)| (Sample { at: *point.geom(), value: point.data }, squared.sqrt()))
-            .collect();
+    /// Replaces the neighbours of a nearby place with those of `at`, each with its distance, farthest last.
+    fn find_neighbours(&self, at: [f64; 3], nearest: &mut Vec<(Sample, f64)>) {
+        let measured = |point: &GeomWithData<[f64; 3], f64>| {
+            (Sample { at: *point.geom(), value: point.data }, point.distance_2(&at).sqrt())
+        };
+        // Searching a ball is several times faster than searching outwards, if it is about the right size.
+        let radius = nearest.last().map_or(0.0, |&(_, distance)| 1.25 * distance);
+        nearest.clear();
+        let inside = self.residuals.locate_within_distance(at, radius * radius);
+        nearest.extend(inside.take(CROWD).map(measured));
+        if (NEIGHBOURS..CROWD).contains(&nearest.len()) {
+            nearest.select_nth_unstable_by(NEIGHBOURS - 1, |a, b| a.1.total_cmp(&b.1));
+            nearest.truncate(NEIGHBOURS);
+        } else {
+            nearest.clear();
+            nearest.extend(self.residuals.nearest_neighbor_iter(at).take(NEIGHBOURS).map(measured));
+        }
+    }
+
+    fn value(&self, at: [f64; 3], trail: &mut Trail) -> f64 {
+        if at.distance_2(&trail.at) >= trail.holds_for.powi(2) {
+            self.find_neighbours(at, &mut trail.nearest);
+            let distances = trail.nearest.iter().map(|&(_, distance)| distance);
+            let (closest, farthest) =
+                (distances.clone().fold(f64::INFINITY, f64::min), distances.fold(0.0, f64::max));
+            // In the empty space around a part, searches are at their slowest and hardly matter.
+            trail.holds_for = if closest > 0.9 * farthest { 0.5 * closest } else { 0.0 };
+            (trail.at, trail.residual) = (at, Self::residual(at, &trail.nearest));
+        }
+        self.trend.value(at) + trail.residual
+    }
+
+    fn residual(at: [f64; 3], nearest: &[(Sample, f64)]) -> f64 {
         // Weights soar at a sample, so that the result passes through it, and fade at the last one, so
         // that the result does not jump where the neighbours change.
         let reach = nearest.last().map_or(0.0, |&(_, distance)| 1.05 * distance).max(1e-12);
@@ -142,7 +192,7 @@ impl Cloud {
         let residuals = || nearest.iter().map(|(sample, _)| sample.value);
         let (low, high) =
             (residuals().fold(f64::INFINITY, f64::min), residuals().fold(f64::NEG_INFINITY, f64::max));
-        self.trend.value(at) + local.value(at).max(low).min(high)
+        local.value(at).max(low).min(high)
     }
 }
 

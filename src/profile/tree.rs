@@ -48,6 +48,8 @@ fn syntax_fix(place: &Place) -> &'static str {
     let value = line.split_once('=').map_or("", |(_, value)| value.trim());
     if line.contains(['“', '”', '„', '‘', '’']) {
         "replace the curly quotes with plain ones (\")"
+    } else if line.starts_with("```") {
+        "delete the ``` lines, which only mark the example"
     } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}']) {
         "retype the spaces on this line, since one is a special character"
     } else if value.starts_with(|first: char| first.is_ascii_digit()) && value.contains(',') {

@@ -11,6 +11,7 @@ struct Columns {
     position: [Option<usize>; 3],
     value: usize,
     count: usize,
+    z_is_value: bool,
 }
 
 pub fn read(text: &str, field: Option<&str>, map: &Map) -> Result<Raster, Fault> {
@@ -22,7 +23,7 @@ pub fn read(text: &str, field: Option<&str>, map: &Map) -> Result<Raster, Fault>
         if columns.is_none() {
             columns = preamble.columns(&row, field)?;
         }
-        let Some(Columns { position, value, count }) = columns else { return Ok(()) };
+        let Some(Columns { position, value, count, .. }) = columns else { return Ok(()) };
         // A repeated header, a total or a closing note.
         if row.is_comment() || !position.iter().flatten().any(|&column| has_number(&row, column)) {
             skipped.extend((!row.is_comment()).then_some(row.line));
@@ -44,6 +45,11 @@ pub fn read(text: &str, field: Option<&str>, map: &Map) -> Result<Raster, Fault>
     }
     let extent = scatter::extent(samples.iter().map(|sample| sample.at));
     let mut raster = scatter::raster(samples, extent, map);
+    if columns.is_some_and(|columns| columns.z_is_value) {
+        raster
+            .warnings
+            .push("z is taken as the value, as there is no other column; if so, call it `value`".into());
+    }
     if let [first, ..] = skipped[..] {
         raster
             .warnings
@@ -115,7 +121,12 @@ impl Preamble {
                 ));
             }
         };
-        Ok(Columns { position: [Some(first), Some(first + 1), z], value: count - 1, count })
+        Ok(Columns {
+            position: [Some(first), Some(first + 1), z],
+            value: count - 1,
+            count,
+            z_is_value: false,
+        })
     }
 }
 
@@ -145,13 +156,16 @@ fn named_columns(header: &[String], first: &Row, field: Option<&str>) -> Result<
         if field.is_some() || results.is_empty() { others.collect() } else { results }
     };
     // In a file of just x, y and z, as surface plots use, z is the value.
-    if candidates(position).is_empty() {
-        position[2] = None;
-    }
+    let z_is_value = candidates(position).is_empty() && position[2].take().is_some();
     let candidates = candidates(position);
     let names: Vec<&str> = candidates.iter().map(|&column| header[column].as_str()).collect();
     let obvious = names.iter().copied().find(|name| plain_name(name) == "value");
-    Ok(Columns { position, value: candidates[choose_field(&names, field.or(obvious))?], count: header.len() })
+    Ok(Columns {
+        position,
+        value: candidates[choose_field(&names, field.or(obvious))?],
+        count: header.len(),
+        z_is_value,
+    })
 }
 
 /// Knows `X`, `X Location (mm)`, `coord_x`, ParaView's `Points:0` and Abaqus's `COORD.COOR1`.

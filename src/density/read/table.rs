@@ -89,14 +89,16 @@ impl Outline {
 fn count(mut values: impl Iterator<Item = Option<f64>>) -> Option<[f64; 2]> {
     let (first, mut last) = (values.next()??, values.next()??);
     let step = last - first;
+    // Any two values are evenly spaced, so two must be the start of an index.
+    let mut is_proven = step == 1.0 && (first == 0.0 || first == 1.0);
     for value in values {
         // Positions in mm are often rounded.
         if (value? - last - step).abs() > 0.05 * step.abs() {
             return None;
         }
-        last = value?;
+        (last, is_proven) = (value?, step != 0.0);
     }
-    (step != 0.0).then_some([first, step])
+    is_proven.then_some([first, step])
 }
 
 /// Returns the grid's rows and columns.

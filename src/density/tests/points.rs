@@ -98,3 +98,11 @@ fn what_is_ambiguous_or_broken_is_refused() {
         folder.write("fea.csv", text).assert_refused(&format!("{PROFILE}{keys}"), expected);
     }
 }
+
+#[test]
+fn guesses_come_with_a_warning() {
+    let fields = Folder::new().write("fea.csv", "x,y,z\n0,0,10\n1,0,30\nTotal,,40").load(PROFILE);
+    assert_close(value_at(&fields, [0.5; 3]), 20.0, "between the two");
+    assert!(fields.warnings()[0].contains("z is taken as the value"));
+    assert!(fields.warnings()[1].contains("rows with no position (1, from line 4) were skipped"));
+}
