@@ -3,43 +3,56 @@
 use super::anchors::Anchors;
 use super::gate::{Crossing, Gate};
 use super::levels::LEAST_DEPTH;
-use super::prism::End;
-use super::tree::{Cell, Tree};
+use super::prism::{End, Prism};
+use super::surface::{Node, Surface};
 use crate::geometry::{Bounds, Point, Vector};
 
 /// A vertex this near to the line between its neighbours, in line widths, is left out.
 const STRAIGHT: f64 = 1e-3;
 
-/// Appends the closed curve at height `z` to `out`. Far from `window` it follows larger cells.
-pub fn trace(tree: &Tree, anchors: &Anchors, z: f64, window: Bounds, out: &mut Vec<Point>) {
-    let mut tracer =
-        Tracer { tree, anchors, z, window, crossings: Vec::new(), first_depth: 0, last_depth: 0 };
-    for root in tree.roots() {
-        tracer.descend(&root);
+/// Where the curve at height `z` passes each gate, in order. Far from `window` it follows larger cells.
+pub fn crossings(surface: &Surface, z: f64, window: Bounds) -> Vec<Crossing> {
+    let rows = surface.rows_at(z);
+    // A binary tree has about half of its nodes as leaves.
+    let crossings = Vec::with_capacity(rows.iter().map(|row| row.len()).sum::<usize>() / 2 + 3);
+    let mut tracer = Tracer { rows, z, window, crossings, first_depth: 0, last_depth: 0 };
+    for (index, root) in surface.roots.iter().enumerate() {
+        tracer.visit(root, index);
     }
-    let crossings = tracer.close();
-    for (&from, &to) in crossings.iter().zip(crossings.iter().cycle().skip(1)) {
-        extend(out, from.at);
-        if let Some(turn) = from.detour(to) {
-            extend(out, turn);
-        }
-    }
+    tracer.close()
 }
 
-fn extend(path: &mut Vec<Point>, to: Point) {
-    if let [.., before, last] = &mut path[..] {
-        let chord = to - *before;
-        if chord.cross(*last - *before).powi(2) < STRAIGHT * STRAIGHT * chord.dot(chord) {
-            *last = to;
-            return;
+/// The way through each cell: from one crossing to the next, and from the last back to the first.
+pub fn passages(crossings: &[Crossing]) -> impl Iterator<Item = (Crossing, Crossing)> {
+    let closing = crossings.last().copied().zip(crossings.first().copied());
+    crossings.windows(2).map(|pair| (pair[0], pair[1])).chain(closing)
+}
+
+/// Replaces `out` with the corners of the closed curve through `crossings`.
+pub fn corners(crossings: &[Crossing], out: &mut Vec<Point>) {
+    out.clear();
+    let Some(first) = crossings.first() else { return };
+    let (mut corner, mut latest) = (first.at, first.at);
+    out.push(corner);
+    let mut extend = |to: Point| {
+        let chord = to - corner;
+        let bends = chord.cross(latest - corner).powi(2) > STRAIGHT * STRAIGHT * chord.dot(chord);
+        if bends {
+            corner = latest;
+            out.push(corner);
         }
-    }
-    path.push(to);
+        latest = to;
+    };
+    passages(crossings).for_each(|(from, to)| {
+        if let Some(turn) = from.detour(to) {
+            extend(turn);
+        }
+        extend(to.at);
+    });
 }
 
 struct Tracer<'a> {
-    tree: &'a Tree,
-    anchors: &'a Anchors,
+    rows: Vec<&'a [Node]>,
     z: f64,
     window: Bounds,
     /// The first cell's entry, then each cell's exit.
@@ -49,37 +62,45 @@ struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    fn descend(&mut self, cell: &Cell) {
-        if self.tree.is_leaf(cell.id) || self.is_out_of_sight(cell) {
-            return self.pass_through(cell);
+    #[inline(always)]
+    fn visit(&mut self, prism: &Prism, index: usize) {
+        match self.rows[usize::from(prism.depth)][index] {
+            Node::Leaf(anchors) => self.pass_through(prism, anchors),
+            Node::Split(halves) => self.descend(prism, halves as usize),
         }
-        let upper = cell.prism.is_quarter() && self.z >= cell.prism.bottom + cell.prism.height / 2.0;
-        self.descend(&self.tree.child(cell, End::Entry, upper));
-        self.descend(&self.tree.child(cell, End::Exit, upper));
+    }
+
+    fn descend(&mut self, prism: &Prism, halves: usize) {
+        if self.is_out_of_sight(prism) {
+            return self.pass_through(prism, Anchors::NONE);
+        }
+        let upper = prism.is_upper(self.z);
+        self.visit(&prism.child(End::Entry, upper), halves);
+        self.visit(&prism.child(End::Exit, upper), halves + 1);
     }
 
     /// The margin spares the leaves that share a gate with a leaf in the window.
-    fn is_out_of_sight(&self, cell: &Cell) -> bool {
-        cell.prism.depth >= LEAST_DEPTH
-            && !self.window.grown(2.0 * cell.prism.height).contains(cell.prism.apex)
-    }
-
-    fn pass_through(&mut self, cell: &Cell) {
-        if self.crossings.is_empty() {
-            self.first_depth = cell.prism.depth;
-        }
-        if cell.prism.depth > self.last_depth {
-            self.crossings.pop();
-            self.crossings.push(self.crossing(cell, End::Entry));
-        }
-        self.crossings.push(self.crossing(cell, End::Exit));
-        self.last_depth = cell.prism.depth;
+    fn is_out_of_sight(&self, prism: &Prism) -> bool {
+        prism.depth >= LEAST_DEPTH && !self.window.grown(2.0 * prism.height).contains(prism.apex)
     }
 
     #[inline(always)]
-    fn crossing(&self, cell: &Cell, end: End) -> Crossing {
-        let gate = Gate::of(&cell.prism, end);
-        gate.crossing(gate.anchored_place(self.z, self.anchors.get(cell.id, end)))
+    fn pass_through(&mut self, prism: &Prism, anchors: Anchors) {
+        if self.crossings.is_empty() {
+            self.first_depth = prism.depth;
+        }
+        if prism.depth > self.last_depth {
+            self.crossings.pop();
+            self.cross(prism, End::Entry, anchors);
+        }
+        self.cross(prism, End::Exit, anchors);
+        self.last_depth = prism.depth;
+    }
+
+    #[inline(always)]
+    fn cross(&mut self, prism: &Prism, end: End, anchors: Anchors) {
+        let gate = Gate::of(prism, end);
+        self.crossings.push(gate.crossing(gate.anchored_place(self.z, anchors.at(end))));
     }
 
     /// The first and last crossings are of one gate: keeps its owner's.

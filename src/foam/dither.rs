@@ -1,5 +1,6 @@
 //! The paper's error diffusion, which takes some leaves one level past the lower bound.
 
+use super::mass::split_gain;
 use super::target::Target;
 use super::tree::{Id, Side, Tree, Walk};
 
@@ -22,8 +23,9 @@ pub fn dither(tree: &mut Tree, target: &Target) {
         let Some(asked) = target.over(prism) else { continue };
         let wanted = asked.density * prism.volume() + f64::from(handed);
         let mut laid = prism.mass();
-        if !prism.is_deepest() && wanted > (laid + prism.split_mass()) / 2.0 {
-            laid = prism.split_mass();
+        let gain = split_gain(tree, &cell);
+        if !prism.is_deepest() && (wanted - laid - gain).abs() < (wanted - laid).abs() {
+            laid += gain;
             tree.split(cell.id);
             owed.resize(tree.id_limit(), 0.0);
             tree.children(cell.id).for_each(|child| owed[child.index()] = DECIDED);

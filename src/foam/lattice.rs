@@ -7,11 +7,16 @@ use crate::geometry::{Bounds, Box3, Grid, Point, point};
 const LEAST_SIDE: f64 = 1024.0;
 /// In line widths.
 const FINEST_VOXEL: f64 = 2.0 * LEAST_HEIGHT;
+/// How far the lattice stands off the middle of the part in X and Y, in line widths. Strands crowd along
+/// the voxels' faces. At a quarter voxel, opposite walls cut that pattern half a period apart, so what one
+/// gains the other loses, whatever the part's width.
+const OFF_CENTRE: f64 = FINEST_VOXEL / 4.0;
 const MOST_VOXELS: f64 = 8e6;
 
 /// The voxel grid, aligned with the cell lattice, that covers `bounds`.
 pub fn grid_for(bounds: Box3, line_width: f64) -> Grid {
-    let extent = bounds.size();
+    let mut extent = bounds.size();
+    extent[..2].iter_mut().for_each(|length| *length += 2.0 * OFF_CENTRE * line_width);
     // Even in X and Y, so that the middle of the starting cube is a voxel's corner.
     let counts = |step: f64| {
         let pairs = |length: f64| 2.0 * (length / (2.0 * step)).ceil().max(1.0);

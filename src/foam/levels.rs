@@ -37,10 +37,13 @@ pub fn deepen(tree: &mut Tree, target: &Target, rounding: Rounding) {
     while std::mem::take(&mut changed) {
         let mut walk = Walk::new(tree);
         while let Some(cell) = walk.next() {
-            let wanted = || {
-                target.over(&cell.prism).is_some_and(|asked| rounding.wants_split(&cell.prism, asked.density))
-            };
-            if tree.is_leaf(cell.id) && (cell.prism.depth < LEAST_DEPTH || wanted()) {
+            if cell.prism.depth >= LEAST_DEPTH {
+                let Some(asked) = target.over(&cell.prism) else { continue };
+                if tree.is_leaf(cell.id) && !rounding.wants_split(&cell.prism, asked.density) {
+                    continue;
+                }
+            }
+            if tree.is_leaf(cell.id) {
                 tree.split(cell.id);
                 changed = true;
             }

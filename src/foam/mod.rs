@@ -3,21 +3,30 @@
 //! This stage knows nothing of G-code. `docs/foam.md` describes the method.
 
 mod anchors;
+mod balance;
+mod correct;
+mod cubes;
 mod curve;
 mod dither;
 mod gate;
 mod lattice;
 mod levels;
+mod mass;
+mod measure;
 mod prism;
+mod surface;
 mod target;
 mod tree;
 
+#[cfg(test)]
+mod tests;
+
 use crate::geometry::{Bounds, Grid, Point};
-use anchors::Anchors;
 use lattice::Lattice;
 #[allow(unused_imports)]
 pub use lattice::grid_for;
 use levels::Rounding;
+use surface::Surface;
 use target::Target;
 use tree::Tree;
 
@@ -39,42 +48,53 @@ pub struct Wish {
     pub dither: bool,
 }
 
+impl Wish {
+    /// The density that top skin needs in each voxel; NaN where it needs none.
+    fn least_density(&self) -> Vec<f32> {
+        let mut least = vec![f32::NAN; self.density.len()];
+        self.under_top.iter().for_each(|&voxel| least[voxel] = self.top_support as f32);
+        least
+    }
+}
+
 /// A space-filling surface, ready to be cut into layers.
 pub struct Foam {
     lattice: Lattice,
-    tree: Tree,
-    anchors: Anchors,
+    surface: Surface,
 }
 
 impl Foam {
     /// The result is the same at any thread count.
     pub fn grow(wish: &Wish) -> Self {
         let lattice = Lattice::around(&wish.grid, wish.line_width);
-        let target = Target::new(lattice.voxels, &wish.density, lattice.side);
-        let mut tree = Tree::new(lattice.side);
-        if wish.dither {
-            levels::deepen(&mut tree, &target, Rounding::Down);
-            dither::dither(&mut tree, &target);
-        } else {
-            levels::deepen(&mut tree, &target, Rounding::Nearest);
-        }
-        let mut support = vec![f32::NAN; wish.density.len()];
-        wish.under_top.iter().for_each(|&voxel| support[voxel] = wish.top_support as f32);
-        levels::deepen(&mut tree, &Target::new(lattice.voxels, &support, lattice.side), Rounding::Up);
-        Self { lattice, anchors: Anchors::of(&tree), tree }
+        Self { lattice, surface: Surface::of(&subdivide(wish, &lattice)) }
     }
 
     /// Replaces `out` with the closed curve at height `z`: a simple polygon, counter-clockwise, whose first
     /// point is not repeated. It is exact inside `window`; outside, it is coarser but stays outside.
     pub fn curve(&self, z: f64, window: Bounds, out: &mut Vec<Point>) {
-        out.clear();
-        curve::trace(
-            &self.tree,
-            &self.anchors,
-            self.lattice.height_of(z),
-            self.lattice.window_of(window),
-            out,
-        );
+        let crossings =
+            curve::crossings(&self.surface, self.lattice.height_of(z), self.lattice.window_of(window));
+        curve::corners(&crossings, out);
         out.iter_mut().for_each(|at| *at = self.lattice.on_bed(*at));
     }
+}
+
+/// Chooses the cells.
+fn subdivide(wish: &Wish, lattice: &Lattice) -> Tree {
+    let mut tree = Tree::new(lattice.side);
+    let target = Target::new(lattice.voxels, &wish.density, lattice.side);
+    if wish.dither {
+        levels::deepen(&mut tree, &target, Rounding::Down);
+        dither::dither(&mut tree, &target);
+        correct::correct(&mut tree, &target);
+    } else {
+        levels::deepen(&mut tree, &target, Rounding::Nearest);
+    }
+    // Last, or the correction would thin the foam round the support to make up for it.
+    if wish.top_support > 0.0 && !wish.under_top.is_empty() {
+        let least = wish.least_density();
+        levels::deepen(&mut tree, &Target::new(lattice.voxels, &least, lattice.side), Rounding::Up);
+    }
+    tree
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
-use crate::geometry::{Bounds, Point, point};
+use crate::geometry::{Point, point};
 
 /// The height of the deepest cells. In smaller ones the line would lie on itself.
 pub const LEAST_HEIGHT: f64 = 2.0;
@@ -95,6 +95,16 @@ impl Prism {
         }
     }
 
+    /// The second half of a triangle, given the first.
+    pub fn twin(&self, route: Route) -> Self {
+        Self { feet: [self.feet[1], self.apex * 2.0 - self.feet[0]], route, ..*self }
+    }
+
+    /// Whether height `z` lies in the upper storey of this cell's children.
+    pub fn is_upper(&self, z: f64) -> bool {
+        self.is_quarter() && z >= self.bottom + self.height / 2.0
+    }
+
     pub fn top(&self) -> f64 {
         self.bottom + self.height
     }
@@ -112,18 +122,9 @@ impl Prism {
         [middle.x, middle.y, self.bottom + self.height / 2.0]
     }
 
-    pub fn footprint(&self) -> Bounds {
-        Bounds::of([self.apex, self.feet[0], self.feet[1]])
-    }
-
     /// The volume of line in this cell when its neighbours are as deep as it is.
     pub fn mass(&self) -> f64 {
         self.route.length() * self.leg() * self.height
-    }
-
-    /// The same once it is split.
-    pub fn split_mass(&self) -> f64 {
-        self.mass() * if self.route == Route::LegToLeg { 1.0 } else { 1.0 + FRAC_1_SQRT_2 }
     }
 
     /// The density of a foam made only of cells of this size, where each route is as common as the others.

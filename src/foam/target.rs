@@ -3,6 +3,7 @@
 //! A prism is one or two quarters of a lattice cube, and a quarter is four halves of the cubes one size
 //! down. So a pyramid of sums over quarters gives exact averages.
 
+use super::cubes::{doubled, for_each_nested, locate};
 use super::prism::{End, Prism};
 use crate::geometry::{Grid, Point};
 
@@ -42,8 +43,8 @@ struct Tier {
 }
 
 pub struct Target<'a> {
-    voxels: Grid,
-    density: &'a [f32],
+    pub voxels: Grid,
+    pub density: &'a [f32],
     /// Cubes of 2, 4, 8, … voxels a side.
     tiers: Vec<Tier>,
 }
@@ -88,20 +89,15 @@ impl<'a> Target<'a> {
         let small = self.cubes(self.tiers.len());
         let cubes = doubled(small);
         let mut quarters = vec![[Sum::default(); 4]; cubes.voxel_count()];
-        let [shift_x, shift_y] = [0, 1].map(|axis| cubes.size[axis] - small.size[axis] / 2);
-        for z in 0..small.size[2] {
-            for y in 0..small.size[1] {
-                for x in 0..small.size[0] {
-                    let Some(parts) = self.top_quarters(small.index([x, y, z])) else { continue };
-                    let (x, y) = (x + shift_x, y + shift_y);
-                    let sums = &mut quarters[cubes.index([x / 2, y / 2, z / 2])];
-                    // One of the large cube's diagonals cuts the small cube in two.
-                    let (beside, behind) = ([WEST, EAST][x % 2], [SOUTH, NORTH][y % 2]);
-                    sums[beside] = sums[beside] + parts[beside] + parts[behind ^ 2];
-                    sums[behind] = sums[behind] + parts[behind] + parts[beside ^ 2];
-                }
-            }
-        }
+        for_each_nested(small, |small, large, [east, north]| {
+            let Some(parts) = self.top_quarters(small) else { return };
+            // One of the large cube's diagonals cuts the small cube in two.
+            let (beside, across) = if east { (EAST, WEST) } else { (WEST, EAST) };
+            let (behind, ahead) = if north { (NORTH, SOUTH) } else { (SOUTH, NORTH) };
+            let sums = &mut quarters[large];
+            sums[beside] = sums[beside] + parts[beside] + parts[ahead];
+            sums[behind] = sums[behind] + parts[behind] + parts[across];
+        });
         Tier { cubes, quarters }
     }
 
@@ -113,32 +109,6 @@ impl<'a> Target<'a> {
             None => Some([Sum { mass: self.density[index] / 4.0, covered: 0.25 }; 4]),
         }
     }
-}
-
-/// The lattice cubes of twice the size that cover `cubes`.
-pub fn doubled(cubes: &Grid) -> Grid {
-    let step = 2.0 * cubes.step;
-    let [x, y] = [0, 1].map(|axis| cubes.size[axis].div_ceil(4));
-    Grid {
-        origin: [-(x as f64) * step, -(y as f64) * step, 0.0],
-        step,
-        size: [2 * x, 2 * y, cubes.size[2].div_ceil(2)],
-    }
-}
-
-/// The index of the voxel that holds `at`, if one does.
-#[inline]
-pub fn locate(grid: &Grid, at: [f64; 3]) -> Option<usize> {
-    let per_step = grid.step.recip();
-    let mut voxel = [0; 3];
-    for axis in 0..3 {
-        let slot = (at[axis] - grid.origin[axis]) * per_step;
-        voxel[axis] = slot as u32 as usize;
-        if slot < 0.0 || voxel[axis] >= grid.size[axis] {
-            return None;
-        }
-    }
-    Some(grid.index(voxel))
 }
 
 fn facing(direction: Point) -> usize {

@@ -99,6 +99,7 @@ struct Family {
     offspring: [u32; 4],
     /// The parent's neighbours, by [`Side`].
     around: [Id; 4],
+    parent: Id,
     depth: u8,
     parent_route: Route,
 }
@@ -119,6 +120,7 @@ impl Tree {
         let roots = Family {
             offspring: [CHILDLESS; 4],
             around: [Id::NOTHING; 4],
+            parent: Id::NOTHING,
             depth: 0,
             parent_route: Route::LegToLeg,
         };
@@ -190,13 +192,40 @@ impl Tree {
             self.link(id, side).id().unwrap_or(Id::NOTHING)
         });
         let depth = self.families[id.family()].depth + 1;
-        let family = Family { offspring: [CHILDLESS; 4], around, depth, parent_route: self.route(id) };
+        let family =
+            Family { offspring: [CHILDLESS; 4], around, parent: id, depth, parent_route: self.route(id) };
         let number = self.vacant.pop().unwrap_or(self.families.len() as u32);
         match self.families.get_mut(number as usize) {
             Some(vacancy) => *vacancy = family,
             None => self.families.push(family),
         }
         self.families[id.family()].offspring[id.seat()] = number;
+    }
+
+    /// Whether none of a split cell's children is split.
+    pub fn has_only_leaves(&self, id: Id) -> bool {
+        self.families[self.offspring(id) as usize].offspring == [CHILDLESS; 4]
+    }
+
+    /// Whether a split cell's children are leaves that no deeper leaf is linked to.
+    pub fn can_merge(&self, id: Id) -> bool {
+        self.has_only_leaves(id)
+            && self
+                .children(id)
+                .all(|child| Side::ALL.iter().all(|&side| !self.link(child, side).is_deeper()))
+    }
+
+    /// Undoes a split, where [`can_merge`](Self::can_merge) allows.
+    pub fn merge(&mut self, id: Id) {
+        self.vacant.push(std::mem::replace(&mut self.families[id.family()].offspring[id.seat()], CHILDLESS));
+    }
+
+    /// Works out a cell's shape from the root down.
+    pub fn cell(&self, id: Id) -> Cell {
+        match self.families[id.family()].parent {
+            Id::NOTHING => self.roots()[id.seat()],
+            parent => Cell { id, prism: self.cell(parent).prism.child(id.end(), id.seat() >= 2) },
+        }
     }
 
     pub fn route(&self, id: Id) -> Route {

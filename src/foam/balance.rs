@@ -1,0 +1,105 @@
+//! The density error as seen from several distances, kept up to date as cells split and merge.
+//!
+//! The cost to be lowered is the squared error in sliding boxes of 4, 8 and 16 voxels. It is quadratic, so
+//! one blurred copy of the error per box size tells what any change of mass would do to it.
+
+use super::cubes::{doubled, for_each_nested, nearest};
+use super::prism::Prism;
+use crate::geometry::Grid;
+
+/// The side of a sliding box, in its scale's own cubes.
+const BOX: usize = 4;
+/// What a squared excess of mass costs in each size of box. A box's volume grows eightfold at each step,
+/// so these count an error in density about equally at all sizes.
+const WEIGHTS: [f32; 3] = [1.0, 0.15, 0.02];
+/// Rows are updated in fixed runs, which the compiler turns into vector instructions.
+const RUN: usize = 2 * BOX;
+
+/// The share of the boxes round one cube that also hold another, `distance` away along an axis.
+fn overlap(distance: usize) -> f32 {
+    BOX.saturating_sub(distance) as f32 / BOX as f32
+}
+
+struct Scale {
+    cubes: Grid,
+    /// The excess mass, blurred by [`overlap`], with room for one more [`RUN`].
+    blurred: Vec<f32>,
+}
+
+pub struct Balance([Scale; WEIGHTS.len()]);
+
+impl Balance {
+    /// `excess` is the mass laid in each of the `cubes`, less the mass asked.
+    pub fn new(mut cubes: Grid, mut excess: Vec<f32>) -> Self {
+        Self(WEIGHTS.map(|_| {
+            let mut sums = vec![0.0; doubled(&cubes).voxel_count()];
+            for_each_nested(&cubes, |small, large, _| sums[large] += excess[small]);
+            let scale = Scale::new(cubes, std::mem::replace(&mut excess, sums));
+            cubes = doubled(&cubes);
+            scale
+        }))
+    }
+
+    /// The mass that is best added in `prism`, or taken from it if negative. Any change of the same sign
+    /// and up to twice the size lowers the cost.
+    pub fn shortfall(&self, prism: &Prism) -> f64 {
+        let at = prism.centroid();
+        // Boxes smaller than the cell see only the gaps between its strands.
+        let too_fine = self.0.iter().filter(|scale| BOX as f64 * scale.cubes.step < prism.height).count();
+        let (mut excess, mut weights) = (0.0, 0.0);
+        for (scale, weight) in self.0.iter().zip(WEIGHTS).skip(too_fine.min(WEIGHTS.len() - 1)) {
+            excess += weight * scale.blurred[scale.cubes.index(nearest(&scale.cubes, at))];
+            weights += weight;
+        }
+        f64::from(-excess / weights)
+    }
+
+    pub fn add(&mut self, prism: &Prism, mass: f64) {
+        for scale in &mut self.0 {
+            scale.add(prism.centroid(), mass as f32);
+        }
+    }
+}
+
+impl Scale {
+    fn new(cubes: Grid, mut blurred: Vec<f32>) -> Self {
+        let mut sharp = Vec::new();
+        let mut stride = 1;
+        for count in cubes.size {
+            for block in blurred.chunks_mut(stride * count) {
+                sharp.clear();
+                sharp.extend_from_slice(block);
+                for distance in 1..BOX.min(count) {
+                    add_scaled(&mut block[distance * stride..], &sharp, overlap(distance));
+                    add_scaled(block, &sharp[distance * stride..], overlap(distance));
+                }
+            }
+            stride *= count;
+        }
+        blurred.extend([0.0; RUN]);
+        Self { cubes, blurred }
+    }
+
+    fn add(&mut self, at: [f64; 3], mass: f32) {
+        let [x, y, z] = nearest(&self.cubes, at);
+        let reach = |axis: usize, middle: usize| {
+            middle.saturating_sub(BOX - 1)..self.cubes.size[axis].min(middle + BOX)
+        };
+        let columns = reach(0, x);
+        let run: [f32; RUN] = std::array::from_fn(|offset| match columns.start + offset {
+            column if column < columns.end => mass * overlap(column.abs_diff(x)),
+            _ => 0.0,
+        });
+        for storey in reach(2, z) {
+            for row in reach(1, y) {
+                let values = &mut self.blurred[self.cubes.index([columns.start, row, storey])..][..RUN];
+                add_scaled(values, &run, overlap(storey.abs_diff(z)) * overlap(row.abs_diff(y)));
+            }
+        }
+    }
+}
+
+#[inline]
+fn add_scaled(sums: &mut [f32], values: &[f32], factor: f32) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+}
