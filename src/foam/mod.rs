@@ -31,7 +31,7 @@ use target::Target;
 use tree::Tree;
 
 /// The real density of the deepest cells, as a fraction.
-pub const CEILING: f64 = 0.765;
+pub const CEILING: f64 = 0.761;
 
 /// The foam that one object asks for.
 pub struct Wish {

@@ -65,7 +65,7 @@ fn the_deepest_cells_deliver_the_ceiling() {
     let (tree, leaves) = uniform(64.0, 10);
     assert!(leaves[0].prism.is_deepest());
     let density = mass_laid(&tree, 64.0, 512) / 64_f64.powi(3);
-    assert!((density - CEILING).abs() < 0.002, "{density}");
+    assert!((density - CEILING).abs() < 0.001, "{density}");
 }
 
 #[test]

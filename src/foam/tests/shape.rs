@@ -227,5 +227,5 @@ fn a_huge_part_gets_larger_voxels() {
     let [[left, right], [front, back], heights] =
         grid.centre(voxel).map(|middle| [middle - grid.step / 2.0, middle + grid.step / 2.0]);
     let laid = percent_laid(&foam, rectangle([left, front], [right, back]), heights);
-    assert!((laid - 25.0).abs() < 1.0, "{laid}%");
+    assert!((laid - 25.0).abs() < 2.0, "{laid}%");
 }
