@@ -4,6 +4,8 @@ use super::ToolUse;
 use super::number::{Edit, Number};
 use super::spelling::CURA_PLACEHOLDER;
 
+/// Half a step of the last digit, and a little for the slicer summing the moves its own way.
+const ROUNDING: f64 = 0.6;
 /// A total this close to the moves stays this close.
 const CLOSE: f64 = 0.005;
 /// A total below this share of the moves is not in the unit we took it for.
@@ -144,7 +146,7 @@ pub fn corrected(stated: &Number, unit: Unit, tools: &[ToolUse]) -> f64 {
         new.max(0.0)
     } else if is_unchanged {
         stated.value
-    } else if offset.abs() <= stated.resolution() {
+    } else if offset.abs() <= ROUNDING * stated.resolution() {
         new
     } else if offset.abs() <= CLOSE * old {
         new + offset * (new / old).min(1.0)

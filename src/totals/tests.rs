@@ -118,6 +118,11 @@ fn a_coarsely_rounded_value_is_recomputed() {
 }
 
 #[test]
+fn a_coarse_value_does_not_take_in_the_purge_that_the_slicer_left_out() {
+    check(&totals(&[(650.0, 660.0)]), &["; filament cost = 0.03"]);
+}
+
+#[test]
 fn flushing_stays_in_the_total() {
     check(&totals(&[(1000.0, 1200.0)]), &["; total filament length [mm] : <5000.00|5200.00>"]);
 }
