@@ -52,7 +52,7 @@ class CrossFill(Script):
         settings = {
             "profile": {
                 "label": "Profile",
-                "description": "The full path of a crossfill profile (.toml), or empty for none.",
+                "description": "The full path of a profile (.toml), a preset's name, or empty.",
                 "type": "str",
                 "default_value": DEFAULT_PROFILE,
             },
@@ -89,10 +89,10 @@ class CrossFill(Script):
         # Windows' "Copy as path" adds quotes.
         profile = str(self.getSettingValueByKey("profile") or "").strip().strip('"')
         if profile:
-            options += ["-p", os.path.abspath(os.path.expanduser(profile))]
+            options += [f"--profile={os.path.expanduser(profile)}"]
         density = float(self.getSettingValueByKey("density") or 0)
         if density:
-            options += ["-d", f"{density:g}"]
+            options += [f"--density={density:g}"]
         return options
 
 

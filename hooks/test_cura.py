@@ -75,8 +75,9 @@ def sliced_box(layers: int = 12) -> list[str]:
         lines.append(";TYPE:FILL")
         for x in range(52, 79, 2):
             lines += [f"G0 F6000 X{x} Y50.8", f"G1 F3000 X{x} Y79.2 E0.94458"]
+        lines += [";MESH:NONMESH", "G0 F6000 X78 Y79"]
         chunks.append("\n".join([*lines, f";TIME_ELAPSED:{25 * (layer + 1)}.000000\n"]))
-    return [*chunks, "M104 S0\nM84\n;End of Gcode\n"]
+    return [*chunks, "G1 F1500 E-5\nM104 S0\nM84\n;End of Gcode\n"]
 
 
 def load_as_cura_does(path: Path) -> Any:  # noqa: ANN401
@@ -162,7 +163,9 @@ class CuraScriptTest(unittest.TestCase):
         with mock.patch.object(subprocess, "run", wraps=subprocess.run) as run:
             self.script.execute(sliced_box())
         command, environment = run.call_args.args[0], run.call_args.kwargs["env"]
-        self.assertEqual(command[:5], [str(BINARY), "-p", str(self.folder / "a b.toml"), "-d", "12.5"])
+        self.assertEqual(
+            command[:3], [str(BINARY), f"--profile={self.folder / 'a b.toml'}", "--density=12.5"]
+        )
         self.assertEqual(environment["CURA_MATERIAL_DIAMETER"], "1.75,2.85")
         self.assertEqual(environment["CURA_MACHINE_ACCELERATION"], "4000")
         self.assertEqual(environment["CURA_RETRACTION_ENABLE"], "1,1")
@@ -176,6 +179,11 @@ class CuraScriptTest(unittest.TestCase):
         self.install("-p", str(profile), binary=binary)
         self.assertEqual(self.module.BINARY, str(binary))
         self.assertEqual(self.script.getSettingValueByKey("profile"), str(profile))
+        self.assertNotEqual(self.script.execute(sliced_box()), sliced_box())
+
+    def test_a_preset_works_by_name(self) -> None:
+        self.install("-p", "soft-top")
+        self.assertEqual(self.script.getSettingValueByKey("profile"), "soft-top")
         self.assertNotEqual(self.script.execute(sliced_box()), sliced_box())
 
     def test_a_failure_is_shown_as_text_and_logged(self) -> None:

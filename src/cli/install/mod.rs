@@ -7,6 +7,8 @@ use std::error::Error;
 use std::io::{self, Write};
 use std::path::{self, Path, PathBuf};
 
+use crossfill::Profile;
+
 use super::log;
 use paste::Quoting;
 
@@ -16,7 +18,7 @@ pub struct InstallArgs {
     #[arg(ignore_case = true)]
     slicer: Slicer,
 
-    /// The profile that the hook uses
+    /// The profile or preset that the hook uses
     #[arg(short, long)]
     profile: Option<PathBuf>,
 
@@ -85,11 +87,10 @@ fn parse_percent(text: &str) -> Result<f64, &'static str> {
         .ok_or("give a percentage from 0 to 100, such as 25")
 }
 
+/// A file's full path, or a preset's name. A fault in it is better found now than at the next export.
 fn profile_text(path: &Path) -> Result<String> {
-    if !path.is_file() {
-        return Err(format!("there is no profile at {}; check the path", path.display()).into());
-    }
-    absolute_text(path)
+    Profile::load(path)?;
+    if path.is_file() { absolute_text(path) } else { Ok(path.display().to_string()) }
 }
 
 fn absolute_text(path: &Path) -> Result<String> {
