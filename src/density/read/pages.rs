@@ -19,7 +19,9 @@ pub fn read(source: impl Read + Seek, shades: Option<Shades>, map: &Map) -> Resu
     limits.intermediate_buffer_size = 1 << 29;
     let mut decoder = Decoder::new(source).map_err(damaged)?.with_limits(limits);
     let (width, height) = decoder.dimensions().map_err(damaged)?;
+    let description = decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default();
     let pages = list_pages(&mut decoder)?;
+    check_description(&description, pages.len())?;
     let mut builder = Builder::new([width as usize, height as usize, pages.len()])?;
     for mut layer in builder.layers() {
         for slice in layer.slices.clone() {
@@ -28,6 +30,20 @@ pub fn read(source: impl Read + Seek, shades: Option<Shades>, map: &Map) -> Resu
         }
     }
     Ok(builder.finish_top_down())
+}
+
+/// ImageJ and tifffile say in the first page's description when pages and slices are not one to one.
+fn check_description(description: &str, pages: usize) -> Result<(), Fault> {
+    let stated = |key: &str| {
+        description.lines().find_map(|line| line.strip_prefix(key)?.parse::<usize>().ok()).unwrap_or(1)
+    };
+    if stated("images=") > pages || description.contains("\"truncated\": true") {
+        Err(Fault::new("not every slice has a page; save it as an image sequence, for kind = \"stack\""))
+    } else if ["channels=", "slices=", "frames="].into_iter().filter(|key| stated(key) > 1).count() > 1 {
+        Err(Fault::new("it has several channels or frames; export just one of them"))
+    } else {
+        Ok(())
+    }
 }
 
 /// The indices of the pages that are not thumbnails, all of one size. Stops once past the limit.

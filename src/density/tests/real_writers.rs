@@ -100,3 +100,18 @@ fn a_mesh_that_misstates_itself_is_refused() {
         }
     }
 }
+
+#[test]
+fn an_imagej_file_whose_pages_are_not_its_slices_is_refused() {
+    let folder = Folder::new();
+    let scan = std::fs::read(data_folder().join("float.tif")).unwrap();
+    for (old, new, expected) in [
+        ("images=4", "images=9", "not every slice has a page"),
+        ("images=4", "frames=2", "several channels or frames"),
+    ] {
+        let mut scan = scan.clone();
+        let start = memchr::memmem::find(&scan, old.as_bytes()).unwrap();
+        scan[start..][..new.len()].copy_from_slice(new.as_bytes());
+        folder.write("file", scan).assert_refused(&scan_profile(""), expected);
+    }
+}
