@@ -23,7 +23,6 @@ mod tests;
 
 use crate::geometry::{Bounds, Grid, Point};
 use lattice::Lattice;
-#[allow(unused_imports)]
 pub use lattice::grid_for;
 use levels::Rounding;
 use surface::Surface;
