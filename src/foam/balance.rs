@@ -42,7 +42,6 @@ impl Balance {
 
     /// The mass that is best added in `prism`, or taken from it if negative. Any change of the same sign
     /// and up to twice the size lowers the cost.
-    #[inline]
     pub fn shortfall(&self, prism: &Prism) -> f64 {
         let at = prism.centroid();
         // Boxes smaller than the cell see only the gaps between its strands.

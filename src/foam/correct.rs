@@ -55,13 +55,11 @@ fn sweep(tree: &mut Tree, target: &Target, balance: &mut Balance) {
 #[inline]
 fn worthwhile(tree: &Tree, target: &Target, balance: &Balance, cell: &Cell, sign: f64) -> Option<f64> {
     let most = 2.0 * sign * balance.shortfall(&cell.prism);
-    let least = LEAST_GAIN * cell.prism.leg() * cell.prism.height;
-    // Most cells stop here. One that fits in a voxel is covered wholly or not at all.
-    if most <= if cell.prism.height <= target.voxels.step { least } else { 0.0 } {
+    if most <= 0.0 {
         return None;
     }
     let cover = target.over(&cell.prism)?.cover;
-    if most <= cover * least {
+    if most <= cover * LEAST_GAIN * cell.prism.leg() * cell.prism.height {
         return None;
     }
     let gain = cover * split_gain(tree, cell) * DAMPING;

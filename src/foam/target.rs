@@ -61,7 +61,7 @@ impl<'a> Target<'a> {
 
     /// `None` if no infill region touches the prism.
     pub fn over(&self, prism: &Prism) -> Option<Asked> {
-        let tier = (prism.height as u32).ilog2().saturating_sub((self.voxels.step as u32).ilog2()) as usize;
+        let tier = (prism.height as u64).ilog2().saturating_sub((self.voxels.step as u64).ilog2()) as usize;
         let cubes = self.cubes(tier);
         let index = locate(cubes, prism.centroid())?;
         if tier == 0 {
