@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Body;
 use crate::print::Print;
-use crate::region::Region;
+use crate::region::{Region, crossing_stubs};
 
 /// A stretch taken out of a wall's move, as fractions of it.
 #[derive(Clone, Copy, Debug)]
@@ -58,6 +58,14 @@ impl<'a> Edits<'a> {
                 }
             }
             self.bodies.push(body);
+        }
+    }
+
+    /// Removes what the old infill that stays would print twice, unless the file is otherwise unchanged.
+    pub fn tidy_slivers(&mut self, print: &Print, line_widths: &[Option<f64>]) {
+        if !self.bodies.is_empty() {
+            let stubs = crossing_stubs(print, line_widths, |extrusion| self.removed[extrusion]);
+            stubs.into_iter().for_each(|stub| self.removed[stub] = true);
         }
     }
 

@@ -1,8 +1,9 @@
 //! The lines between two extrusions, and which of them are plain travel.
 
+use super::route::Waypoint;
 use crate::gcode::{Effect, Move, Reader, State, lines};
-use crate::geometry::{Bounds, Point, Vector};
-use crate::print::{Habits, Retraction};
+use crate::geometry::Bounds;
+use crate::print::Habits;
 
 pub struct Step<'a> {
     pub line: &'a [u8],
@@ -97,20 +98,18 @@ impl<'a> Gap<'a> {
         steps.take_while(|(_, step)| belongs(step)).last().map_or(0, |(number, _)| number + 1)
     }
 
-    /// The step that ends the gap with an everyday unretraction.
+    /// The step that ends the gap by undoing a retraction, and does no more than that.
     pub fn last_prime(&self, habits: &Habits) -> Option<usize> {
         let acts = |step: &Step| step.is_motion() && !step.is_idle() || step.effect == Effect::Opaque;
         let last = self.steps.iter().rposition(acts)?;
-        let is_everyday = match (self.steps[last].effect, habits.retraction) {
-            (Effect::FirmwareRetraction(false), Retraction::Firmware) => true,
-            (Effect::Move(made), Retraction::Length(length)) => {
-                !made.path.moves()
-                    && made.z == made.from_z
-                    && (made.e - length - habits.extra_prime).abs() < 0.01
+        let Step { effect, before, .. } = &self.steps[last];
+        let unretracts = match effect {
+            Effect::Move(made) if !made.path.moves() && made.z == made.from_z => {
+                (0.01..before.retracted + 0.01).contains(&(made.e - habits.extra_prime))
             }
-            _ => false,
+            _ => *effect == Effect::FirmwareRetraction(false),
         };
-        is_everyday.then_some(last)
+        unretracts.then_some(last)
     }
 
     /// The state after a step.
@@ -118,8 +117,14 @@ impl<'a> Gap<'a> {
         self.steps.get(step + 1).map_or(&self.end, |next| &next.before)
     }
 
-    pub fn waypoints(&self) -> impl Iterator<Item = Point> {
-        let moves = self.steps.iter().filter_map(Step::made).map(|made| made.path);
-        moves.filter(|path| path.from.distance(path.to) > 0.0).map(|path| path.to)
+    /// Where the head starts, and each place that it goes.
+    pub fn waypoints(&self) -> impl Iterator<Item = Waypoint> {
+        let travels = self.steps.iter().filter(|step| step.travels());
+        let reached = travels.filter_map(|step| {
+            let made = step.made()?;
+            let is_bare = made.e == 0.0 && made.path.arc.is_none() && !step.before.is_retracted();
+            Some(Waypoint { at: made.path.to, bare_at: is_bare.then_some(made.z) })
+        });
+        [Waypoint { at: self.start.at, bare_at: None }].into_iter().chain(reached)
     }
 }

@@ -8,11 +8,18 @@ use crate::print::Print;
 const SHORT_TRAVEL: f64 = 2.0;
 const MOST_WAYPOINTS: usize = 48;
 
+#[derive(Clone, Copy)]
+pub struct Waypoint {
+    pub at: Point,
+    /// The height at which the slicer came here from the waypoint before, if it did so in a bare travel.
+    pub bare_at: Option<f64>,
+}
+
 /// Remembers where the slicer itself went while the old infill was being skipped.
 pub struct Router<'p> {
     print: &'p Print<'p>,
     outer_walls: Option<(usize, SegmentIndex)>,
-    pub waypoints: Vec<Point>,
+    pub waypoints: Vec<Waypoint>,
     /// Whether the slicer left the last kept line, and reached the next one, without retracting.
     pub left_bare: bool,
     pub arrived_bare: bool,
@@ -45,7 +52,7 @@ impl<'p> Router<'p> {
         if is_short && !crosses(walls, from, to) {
             return Some(vec![to]);
         }
-        may_comb.then(|| comb(walls, from, &thinned(&self.waypoints), to))?
+        may_comb.then(|| comb(walls, &self.waypoints, [from, to], z))?
     }
 }
 
@@ -60,23 +67,27 @@ fn crosses(walls: &SegmentIndex, from: Point, to: Point) -> bool {
     crosses
 }
 
-/// Goes each time to the furthest waypoint in plain sight.
-fn comb(walls: &SegmentIndex, mut at: Point, mut waypoints: &[Point], to: Point) -> Option<Vec<Point>> {
+/// Goes each time to the furthest waypoint in plain sight, or else takes the slicer's own next step.
+fn comb(
+    walls: &SegmentIndex,
+    waypoints: &[Waypoint],
+    [mut at, to]: [Point; 2],
+    z: f64,
+) -> Option<Vec<Point>> {
     let is_clear = |from: Point, to: Point| !crosses(walls, from, to) && walls.encloses(from.lerp(to, 0.5));
+    // The ways out and in matter most, so only the middle is thinned.
+    let (count, ends) = (waypoints.len(), MOST_WAYPOINTS / 3);
+    let is_tried = |&it: &usize| it < ends || it + ends >= count || it.is_multiple_of(count / ends + 1);
+    let mut next = waypoints.iter().take(ends).rposition(|it| it.at == at).map_or(0, |here| here + 1);
     let mut route = Vec::new();
     while at != to && !is_clear(at, to) {
-        let furthest = waypoints.iter().rposition(|&waypoint| is_clear(at, waypoint))?;
-        (at, waypoints) = (waypoints[furthest], &waypoints[furthest + 1..]);
+        let in_sight =
+            (next..count).rev().filter(is_tried).find(|&number| is_clear(at, waypoints[number].at));
+        let is_slicers_step = || next > 0 && waypoints.get(next).is_some_and(|step| step.bare_at == Some(z));
+        let chosen = in_sight.or_else(|| is_slicers_step().then_some(next))?;
+        (at, next) = (waypoints[chosen].at, chosen + 1);
         route.push(at);
     }
     route.push(to);
     Some(route)
-}
-
-/// The ways out and in matter most, so both ends are kept whole.
-fn thinned(waypoints: &[Point]) -> Vec<Point> {
-    let (count, ends) = (waypoints.len(), MOST_WAYPOINTS / 3);
-    let stride = count / ends + 1;
-    let is_kept = |number: usize| number < ends || number + ends >= count || number.is_multiple_of(stride);
-    (0..count).filter(|&number| is_kept(number)).map(|number| waypoints[number]).collect()
 }

@@ -6,11 +6,11 @@
 use super::Draft;
 use super::edits::{Edits, Piece};
 use super::gap::{Gap, Step};
-use super::route::Router;
+use super::route::{Router, Waypoint};
 use super::writer::Writer;
 use crate::gcode::{Effect, Reader, State, lines};
 use crate::geometry::{Bounds, Point, Vector};
-use crate::print::{MARK, Print, Retraction};
+use crate::print::{MARK, Print};
 
 pub fn stitch<'a>(print: &'a Print<'a>, edits: &'a Edits) -> Draft {
     /// How far outside the models the slicer's own detours may go.
@@ -71,7 +71,7 @@ impl<'a> Stitcher<'a> {
         self.original.read(line);
         self.is_adrift = is_removed;
         if is_removed {
-            return self.router.waypoints.push(extrusion.made.path.to);
+            return self.router.waypoints.push(Waypoint { at: extrusion.made.path.to, bare_at: None });
         }
         self.go_to(before.state().at, before.state().z);
         self.out.restyle(&before.modal);
@@ -180,8 +180,8 @@ impl<'a> Stitcher<'a> {
             }
             if last_prime == Some(number) {
                 self.match_state(gap, number);
-                if let Retraction::Length(length) = habits.retraction {
-                    self.out.reader.machine.state.retracted = length;
+                if let Some(prime) = step.made() {
+                    self.out.reader.machine.state.retracted = prime.e - habits.extra_prime;
                 }
                 continue;
             }

@@ -48,6 +48,15 @@ pub struct Wish {
 }
 
 impl Wish {
+    /// The wish that lays the same densities on a lattice for lines `spacing` apart. The grid must be that lattice's.
+    pub fn spaced(&self, spacing: f64) -> Self {
+        let thinning = spacing / self.line_width;
+        let density =
+            self.density.iter().map(|density| (density * thinning as f32).clamp(0.0, CEILING as f32));
+        let (under_top, top_support) = (self.under_top.clone(), (self.top_support * thinning).min(CEILING));
+        Self { line_width: spacing, density: density.collect(), under_top, top_support, ..*self }
+    }
+
     /// The density that top skin needs in each voxel; NaN where it needs none.
     fn least_density(&self) -> Vec<f32> {
         let mut least = vec![f32::NAN; self.density.len()];

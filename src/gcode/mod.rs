@@ -14,6 +14,6 @@ pub use line::{Line, lines};
 pub use machine::{Effect, Limits, Machine, State};
 pub use modal::{Modal, Slot};
 pub use motion::Move;
-pub use number::{push_decimal, push_scaled};
+pub use number::{push_decimal, push_scaled, split_number};
 pub use reader::Reader;
 pub use settings::{Key, SlicerSettings};

@@ -28,6 +28,12 @@ pub fn push_decimal<const PLACES: usize>(text: &mut Vec<u8>, value: f64) {
     push_scaled::<PLACES>(text, (value * 10_f64.powi(PLACES as i32)).round() as i64);
 }
 
+/// Splits a tag such as `;WIDTH:0.45` before the number that ends it.
+pub fn split_number(tag: &[u8]) -> (&[u8], &[u8]) {
+    let digits = tag.iter().rev().take_while(|&&byte| byte.is_ascii_digit() || byte == b'.').count();
+    tag.split_at(tag.len() - digits)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

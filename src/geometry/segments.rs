@@ -85,6 +85,11 @@ impl SegmentIndex {
         rows.map(move |row| row * columns + left..row * columns + right + 1)
     }
 
+    /// False only if no segment touches `area`.
+    pub fn may_touch(&self, area: Bounds) -> bool {
+        self.row_spans(area).any(|span| self.starts[span.start] < self.starts[span.end])
+    }
+
     /// Visits every segment that may touch `area`, some more than once.
     pub fn visit_near(&self, area: Bounds, mut visit: impl FnMut(usize)) {
         for span in self.row_spans(area) {

@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_4;
 
 use super::{Print, Run, weighted_median};
-use crate::gcode::{Feature, Key};
+use crate::gcode::{Feature, Key, Slot, split_number};
 use crate::geometry::SegmentIndex;
 
 const THIN_FILAMENT: f64 = 1.75;
@@ -45,6 +45,20 @@ impl Print<'_> {
     pub fn width(&self, run: &Run, layer: usize) -> (f64, f64) {
         let length = self.length(run);
         (self.volume(run) / length / self.bead_height(run, layer), length)
+    }
+
+    /// How much wider than their effective width the tags say that these runs, each on its layer, are.
+    pub fn rounding(&self, runs: impl Iterator<Item = (usize, usize)>) -> f64 {
+        const ROUNDEST: f64 = 0.35;
+        let rounding = |(run, layer): (usize, usize)| {
+            let (run, tag) =
+                (&self.runs[run], self.style(self.runs[run].extrusions.start).modal[Slot::Width]);
+            let tagged: f64 = str::from_utf8(split_number(tag).1).ok()?.parse().ok()?;
+            let (width, length) = self.width(run, layer);
+            Some(((tagged - width).clamp(0.0, ROUNDEST * width), length))
+        };
+        let is_sparse = |&(run, _): &(usize, usize)| self.runs[run].feature == Feature::Sparse;
+        weighted_median(runs.filter(is_sparse).filter_map(rounding)).unwrap_or(0.0)
     }
 
     /// Cura does not state the diameter. The two in use differ 2.65 times in area, so it is enough

@@ -4,25 +4,24 @@ mod clip;
 mod columns;
 mod outline;
 mod pocket;
+mod slivers;
 mod sparse;
 
 use rayon::prelude::*;
 
 pub use columns::{Columns, Surroundings};
 use pocket::{Pocket, pockets};
+pub use slivers::crossing_stubs;
 pub use sparse::Sparse;
 
 use crate::gcode::Feature;
 use crate::geometry::{Bounds, Groups, Point, Ring, Vector, edges_of, ring_area, rings_contain};
 use crate::print::Print;
 
-/// The gap, in line widths, between the line along a region's edge and the pattern inside it.
-/// A little under one, so that neighbouring lines fuse.
-pub const BAND: f64 = 0.9;
-
 pub struct Region {
     pub object: usize,
     pub layer: usize,
+    /// A line's cross-section divided by its height.
     pub line_width: f64,
     /// The centre of a line that touches the walls or skin around the region.
     pub edge: Vec<Ring>,
@@ -120,11 +119,11 @@ fn region(print: &Print, layer: usize, pocket: Pocket, line_widths: &[Option<f64
         return None;
     }
     // Shrinking past the edge and growing back removes the parts too thin for a loop.
-    let half_band = BAND / 2.0 * width;
+    let half = width / 2.0;
     let smoothed = clip::simplify(&pocket.rings, 0.08 * width);
-    let middle = clip::offset(&smoothed, -(pocket.bead_edge + width / 2.0 + half_band).max(0.01));
+    let middle = clip::offset(&smoothed, -(pocket.bead_edge + width).max(0.01));
     let middle = clip::simplify(&middle, 0.04 * width);
-    let (edge, core) = (clip::offset(&middle, half_band), clip::offset(&middle, -half_band));
+    let (edge, core) = (clip::offset(&middle, half), clip::offset(&middle, -half));
     let bounds = Bounds::of(edge.iter().flatten().copied());
     (!edge.is_empty()).then_some(Region {
         object,

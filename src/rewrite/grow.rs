@@ -21,22 +21,15 @@ pub struct Grown {
 /// `regions` are one object's, lowest first, and there is at least one.
 pub fn grow(print: &Print, regions: &[&Region], choice: Choice, pattern: &Pattern) -> Result<Grown, Error> {
     let (object, line_width) = (&print.objects[regions[0].object], regions[0].line_width);
-    let Bounds { min, max } =
-        regions.iter().fold(Bounds::EMPTY, |bounds, region| bounds.union(region.bounds));
-    let (lowest, highest) = (regions[0].layer, regions[regions.len() - 1].layer);
-    let (bottom, top) = (print.layers[lowest].z - object.thickness(lowest), print.layers[highest].z);
-    let grid = foam::grid_for(Box3 { min: [min.x, min.y, bottom], max: [max.x, max.y, top] }, line_width);
-    let columns = Columns::new(print, regions, grid);
-    let occupied = columns.occupied();
-
-    let mut density = if let Choice::Field(field) = choice {
-        let distances = &Surroundings::new(print, regions, &columns);
-        let scene = Scene { object: object.bounds, plate: print.bounds(), distances };
-        field.voxels(&grid, &occupied, &scene).map_err(Error::new)?
-    } else {
-        let percent = sliced_percent(print, regions) as f32;
-        occupied.iter().map(|&occupied| if occupied { percent } else { f32::NAN }).collect()
-    };
+    // Rounded beads touch before they are their full width apart. They keep that full width between them,
+    // unless the foam has to be so dense that only touching lines will do.
+    let mut spacing = line_width + print.rounding(regions.iter().map(|region| (region.anchor, region.layer)));
+    let (mut columns, mut density) = sample(print, regions, choice, spacing)?;
+    let densest = 100.0 * (CEILING - 0.01) * line_width / spacing;
+    if spacing > line_width && density.iter().any(|&percent| f64::from(percent) > densest) {
+        spacing = line_width;
+        (columns, density) = sample(print, regions, choice, spacing)?;
+    }
 
     let (mut count, mut sum, mut least, mut most) = (0.0, 0.0, f32::INFINITY, f32::NEG_INFINITY);
     for percent in density.iter_mut().filter(|percent| !percent.is_nan()) {
@@ -55,8 +48,35 @@ pub fn grow(print: &Print, regions: &[&Region], choice: Choice, pattern: &Patter
         warnings.push(format!("{name}: densities down to {least:.0}% were raised to 0%"));
     }
     let Pattern { dither, top_support } = *pattern;
-    let wish = Wish { grid, line_width, density, under_top: columns.under_top, top_support, dither };
-    Ok(Grown { foam: Foam::grow(&wish), wish, asked: sum / count, warnings })
+    let wish =
+        Wish { grid: columns.grid, line_width, density, under_top: columns.under_top, top_support, dither };
+    Ok(Grown { foam: Foam::grow(&wish.spaced(spacing)), wish, asked: sum / count, warnings })
+}
+
+/// The percentage asked for in each voxel of the lattice for lines `spacing` apart.
+fn sample(
+    print: &Print,
+    regions: &[&Region],
+    choice: Choice,
+    spacing: f64,
+) -> Result<(Columns, Vec<f32>), Error> {
+    let object = &print.objects[regions[0].object];
+    let Bounds { min, max } =
+        regions.iter().fold(Bounds::EMPTY, |bounds, region| bounds.union(region.bounds));
+    let (lowest, highest) = (regions[0].layer, regions[regions.len() - 1].layer);
+    let (bottom, top) = (print.layers[lowest].z - object.thickness(lowest), print.layers[highest].z);
+    let grid = foam::grid_for(Box3 { min: [min.x, min.y, bottom], max: [max.x, max.y, top] }, spacing);
+    let columns = Columns::new(print, regions, grid);
+    let occupied = columns.occupied();
+    let density = if let Choice::Field(field) = choice {
+        let distances = &Surroundings::new(print, regions, &columns);
+        let scene = Scene { object: object.bounds, plate: print.bounds(), distances };
+        field.voxels(&grid, &occupied, &scene).map_err(Error::new)?
+    } else {
+        let percent = sliced_percent(print, regions) as f32;
+        occupied.iter().map(|&occupied| if occupied { percent } else { f32::NAN }).collect()
+    };
+    Ok((columns, density))
 }
 
 /// The slicer's setting, or what its infill measures where the file does not state one.

@@ -93,13 +93,14 @@ impl<'a> Filler<'a> {
     /// Near the line before it. After other infill, or on a new layer, a fixed place keeps successive starts together.
     fn start_near(&self, region: &Region) -> Point {
         let (print, anchor) = (self.print, &self.print.runs[region.anchor]);
-        let before = region.anchor.checked_sub(1).map(|run| &print.runs[run]);
-        match before.filter(|run| run.pass == anchor.pass && run.feature != anchor.feature) {
-            Some(run) => print.extrusions[run.extrusions.end - 1].made.path.to,
-            None => {
-                let bounds = print.objects[region.object].bounds;
-                point(bounds.min[0] + bounds.max[0], bounds.min[1] + bounds.max[1]) / 2.0
+        let bounds = print.objects[region.object].bounds;
+        match region.anchor.checked_sub(1).map(|run| &print.runs[run]) {
+            // The way here from a tool change is kept as it was.
+            Some(run) if run.tool != anchor.tool => print.extrusions[anchor.extrusions.start].made.path.from,
+            Some(run) if run.pass == anchor.pass && run.feature != anchor.feature => {
+                print.extrusions[run.extrusions.end - 1].made.path.to
             }
+            _ => point(bounds.min[0] + bounds.max[0], bounds.min[1] + bounds.max[1]) / 2.0,
         }
     }
 }

@@ -53,6 +53,7 @@ impl Job<'_> {
 
         let mut edits = Edits::new(print);
         rebuilt.into_iter().for_each(|rebuilt| edits.replace(print, rebuilt.region, rebuilt.bodies));
+        edits.tidy_slivers(print, &line_widths);
         let draft = emit::stitch(print, &edits);
         let (checked, new) = rayon::join(
             || emit::check_draft(print, &edits, &draft),

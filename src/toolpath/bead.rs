@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Fill;
-use crate::gcode::{Key, Slot};
+use crate::gcode::{Key, Slot, split_number};
 use crate::print::{Print, Style, weighted_median};
 use crate::profile::Toolpath;
 use crate::region::{Region, Sparse};
@@ -79,8 +79,7 @@ impl<'a> Bead<'a> {
 }
 
 fn retagged(tag: &[u8], width: f64) -> Option<Vec<u8>> {
-    let name = tag.iter().rposition(|&byte| !byte.is_ascii_digit() && byte != b'.')?;
-    Some([&tag[..=name], width.to_string().as_bytes()].concat())
+    (!tag.is_empty()).then(|| [split_number(tag).0, width.to_string().as_bytes()].concat())
 }
 
 /// Slows a pass's new infill if the pass would otherwise be over too soon to cool.

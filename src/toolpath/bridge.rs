@@ -84,6 +84,18 @@ impl<'p> Walls<'p> {
         self.origins.is_empty()
     }
 
+    /// How many openings leave the walls around a region of this outline sound.
+    pub fn affordable_openings(&self, outline: f64) -> usize {
+        const OPEN_SHARE: f64 = 0.015;
+        const MOST_WALLS_COUNTED: f64 = 3.0;
+        let Request { print, region, .. } = *self.request;
+        let around = region.bounds.grown(4.0 * region.line_width);
+        let walls =
+            print.runs_of(region.layer).filter(|run| run.feature.is_wall() && run.bounds.overlaps(around));
+        let length = walls.map(|run| print.length(run)).sum::<f64>().min(MOST_WALLS_COUNTED * outline);
+        ((OPEN_SHARE * length / region.line_width) as usize).max(1)
+    }
+
     /// The least flawed site on one loop's stretches, which is then taken.
     pub fn take_site(&mut self, edge: &Rim, stretches: &[Stretch]) -> Option<Site> {
         const END_MARGIN: f64 = 0.01;

@@ -18,10 +18,8 @@ use crate::print::Print;
 use crate::profile::Connect;
 use crate::region::Region;
 
-/// Links that add at most this many line widths are preferred to opening the wall.
-const CHEAP_LINK: f64 = 10.0;
-/// The share of a region's outline that may be opened while links could do instead.
-const OPENING_SHARE: f64 = 0.015;
+/// A link that adds at most this many millimetres is better than opening the wall.
+const SHORT_LINK: f64 = 4.0;
 
 /// One unbroken new line.
 pub struct Strand {
@@ -68,25 +66,23 @@ pub fn fill(request: &Request, curve: &[Point]) -> Option<Fill> {
 
 fn join(frame: &Frame, inverted: bool, walls: &mut Walls, start_near: Point) -> Option<Vec<Strand>> {
     let mut net = Net::new(frame, inverted)?;
-    let outline: f64 = (0..frame.edge.ring_count()).map(|ring| frame.edge.length(ring)).sum();
-    let affordable = (outline * OPENING_SHARE / frame.line_width) as usize + 1;
+    // Long links add weight and have little under them, so walls are opened instead as far as they can
+    // afford it, and half as far again to avoid a link that would land on other lines.
+    let outline = (0..frame.edge.ring_count()).map(|ring| frame.edge.length(ring)).sum();
+    let (links, affordable) = (net.links(), walls.affordable_openings(outline));
+    let clean = || links.iter().filter(|link| link.overlap < frame.line_width / 4.0);
+    net.link_loops(clean().filter(|link| link.length <= SHORT_LINK), 0);
+    net.link_loops(clean(), affordable);
+    net.link_loops(&links, affordable * 3 / 2);
+    let mut stretches = if walls.is_empty() { Vec::new() } else { net.loose_stretches() };
+    stretches.sort_by_key(|stretch| stretch.piece);
     let mut bridges = Vec::new();
-    for (link_budget, most_bridges) in
-        [(CHEAP_LINK * frame.line_width, affordable), (f64::INFINITY, usize::MAX)]
-    {
-        net.link_loops(link_budget);
-        let mut stretches = if walls.is_empty() { Vec::new() } else { net.loose_stretches() };
-        stretches.sort_by_key(|stretch| stretch.piece);
-        let mut pieces: Vec<_> = stretches.chunk_by(|a, b| a.piece == b.piece).collect();
-        pieces.sort_by_key(|piece| std::cmp::Reverse(piece.len()));
-        for piece in pieces {
-            if bridges.len() < most_bridges
-                && let Some(site) = walls.take_site(&frame.edge, piece)
-            {
-                bridges.push((net.open(piece[0].piece, site.places), site.spots));
-            }
+    for piece in stretches.chunk_by(|a, b| a.piece == b.piece) {
+        if let Some(site) = walls.take_site(&frame.edge, piece) {
+            bridges.push((net.open(piece[0].piece, site.places), site.spots));
         }
     }
+    net.link_loops(&links, 0);
     let mut strands = Vec::new();
     for (mut ends, mut spots) in bridges {
         if (spots[1].extrusion, spots[1].fraction) < (spots[0].extrusion, spots[0].fraction) {

@@ -11,8 +11,9 @@
 use super::chords::Chord;
 use super::necks::necks_to_close;
 use super::rim::{Place, Rim};
-use crate::geometry::{Groups, Point, Ring, Vector, polyline_length, ring_area, ring_contains};
-use crate::region::BAND;
+use crate::geometry::{
+    Bounds, Groups, Point, Ring, SegmentIndex, Vector, polyline_length, ring_area, ring_contains,
+};
 
 /// Stubs nearer than this many line widths would overlap.
 const LEAST_STUB_GAP: f64 = 0.8;
@@ -54,6 +55,14 @@ pub struct Net<'r> {
     wall: usize,
 }
 
+pub struct Link {
+    pair: (usize, usize),
+    /// The length of line that it adds.
+    pub length: f64,
+    /// How much of that lands on a chord.
+    pub overlap: f64,
+}
+
 /// A printed stretch of the edge.
 #[derive(Clone, Copy)]
 pub struct Stretch {
@@ -74,7 +83,7 @@ impl<'r> Net<'r> {
             net.add_chord(chord)?;
         }
         let is_odd = net.order.iter().map(|ends| ends.len() % 2 == 1).collect();
-        for neck in necks_to_close(edge, is_odd, 3.0 * BAND * line_width)? {
+        for neck in necks_to_close(edge, is_odd, 3.0 * line_width)? {
             net.add_crossbar(neck);
         }
         net.add_bare_rings(frame.rings);
@@ -170,14 +179,18 @@ impl<'r> Net<'r> {
         (is_free && from.next_on_core == second).then_some(lengths)
     }
 
-    /// Links each pair in turn, unless it is on one loop already.
-    fn link_in_order(&mut self, mut links: Vec<(f64, (usize, usize))>) {
+    /// Makes up to `most` of the links, the lowest ranked first, skipping those within one loop.
+    fn link_in_order(&mut self, mut links: Vec<(f64, (usize, usize))>, mut most: usize) {
         links.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, (first, second)) in links {
-            if self.link_lengths((first, second)).is_some() && self.loops.join(first / 2, second / 2) {
+            if most > 0
+                && self.link_lengths((first, second)).is_some()
+                && self.loops.join(first / 2, second / 2)
+            {
                 (self.ends[first].link, self.ends[second].link) =
                     (Some((second, true)), Some((first, false)));
                 self.order[self.ends[first].edge.ring].retain(|&end| end != first && end != second);
+                most -= 1;
             }
         }
     }
@@ -186,27 +199,37 @@ impl<'r> Net<'r> {
         let pairs = [false, true].into_iter().flat_map(|printed| self.neighbours(printed));
         let gaps =
             pairs.filter_map(|pair| self.link_lengths(pair).map(|[edge, core]| (edge.min(core), pair)));
-        self.link_in_order(gaps.filter(|&(gap, _)| gap < LEAST_STUB_GAP * self.line_width).collect());
+        self.link_in_order(
+            gaps.filter(|&(gap, _)| gap < LEAST_STUB_GAP * self.line_width).collect(),
+            usize::MAX,
+        );
     }
 
-    /// The length that a link adds, and more where it would run along a chord and overlap it.
-    fn link_cost(&self, pair: (usize, usize)) -> Option<f64> {
-        const OVERLAP_WEIGHT: f64 = 4.0;
-        let [edge, core] = self.link_lengths(pair)?;
-        let overlap = |end: usize, side: f64| {
-            let chord = &self.chords[end / 2];
-            let inwards = chord[if end.is_multiple_of(2) { 1 } else { chord.len() - 2 }] - self.tip(end);
-            let along = self.ends[end].core.map(|place| self.core.heading(place) * side).unwrap_or_default();
-            (inwards.dot(along) / inwards.cross(along).abs().max(1e-6) - 1.0).clamp(0.0, 20.0)
-                * self.line_width
+    /// The links that could join loops.
+    pub fn links(&self) -> Vec<Link> {
+        let width = self.line_width;
+        let segments = self.chords.iter().flat_map(|chord| chord.windows(2)).map(|pair| [pair[0], pair[1]]);
+        let near_outline =
+            segments.filter(|&segment| self.core.index.may_touch(Bounds::of(segment).grown(width)));
+        let chords = SegmentIndex::new(near_outline.collect());
+        let link = |pair: (usize, usize)| {
+            let ([edge, core], from) = (self.link_lengths(pair)?, self.ends[pair.0].core?);
+            // Its own two chords are bound to be near its ends.
+            let probes = (2..(2.0 * core / width - 1.0) as usize).map(|step| step as f64 * width / 2.0);
+            let nearest = probes
+                .filter_map(|along| chords.nearest(self.core.point(self.core.advance(from, along)), width));
+            let overlap = nearest.map(|chord| (width - chord.distance) / 2.0).sum();
+            Some(Link { pair, length: edge + core, overlap })
         };
-        Some(edge + core + OVERLAP_WEIGHT * (overlap(pair.0, 1.0) + overlap(pair.1, -1.0)))
+        self.neighbours(false).into_iter().filter_map(link).collect()
     }
 
-    /// Joins loops by links that cost at most `budget`, the cheapest first.
-    pub fn link_loops(&mut self, budget: f64) {
-        let links = self.neighbours(false).into_iter().filter_map(|pair| Some((self.link_cost(pair)?, pair)));
-        self.link_in_order(links.filter(|link| link.0 <= budget).collect());
+    /// Joins loops by the cheapest of these links, until `spare` are left loose.
+    pub fn link_loops<'l>(&mut self, links: impl IntoIterator<Item = &'l Link>, spare: usize) {
+        const OVERLAP_WEIGHT: f64 = 20.0;
+        let most = self.loose_ends().len().saturating_sub(spare);
+        let costs = links.into_iter().map(|link| (link.length + OVERLAP_WEIGHT * link.overlap, link.pair));
+        self.link_in_order(costs.collect(), most);
     }
 
     /// The printed stretches of the loops that are not yet joined to a wall.
