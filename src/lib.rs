@@ -49,5 +49,5 @@ mod totals;
 
 pub use error::Error;
 pub use profile::{Preset, Profile, ProfileError, presets};
-pub use report::{Change, Densities, ObjectSummary, Summary};
+pub use report::{Change, Densities, ObjectSummary, Picture, Preview, Summary};
 pub use rewrite::{Input, Output, Rewriter};

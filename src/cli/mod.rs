@@ -3,6 +3,7 @@
 mod init;
 mod install;
 mod log;
+mod preview;
 mod profile;
 mod rewrite;
 
@@ -35,6 +36,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Draw one layer as a PNG or SVG, with or without a profile's density
+    Preview(preview::PreviewArgs),
     /// Write out a preset profile to edit
     Init(init::InitArgs),
     /// Set crossfill up as a slicer's post-processing hook
@@ -53,6 +56,7 @@ pub fn run() -> ExitCode {
     });
     let done = match arguments.command {
         None => rewrite::run(arguments.rewrite),
+        Some(Command::Preview(arguments)) => preview::run(&arguments),
         Some(Command::Init(arguments)) => init::run(&arguments),
         Some(Command::Install(arguments)) => install::run(arguments),
         Some(Command::Completions { shell }) => {

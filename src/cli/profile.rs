@@ -10,15 +10,15 @@ use super::Result;
 pub struct ProfileArgs {
     /// A TOML profile, or the name of a preset
     #[arg(short, long, value_name = "PROFILE")]
-    profile: Option<PathBuf>,
+    pub(super) profile: Option<PathBuf>,
 
     /// A uniform density, in place of the profile's
     #[arg(short, long, value_name = "PERCENT", allow_negative_numbers = true, value_parser = percent)]
-    density: Option<String>,
+    pub(super) density: Option<String>,
 
     /// Override one profile key, such as toolpath.connect=none
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
-    set: Vec<(String, String)>,
+    pub(super) set: Vec<(String, String)>,
 }
 
 fn percent(text: &str) -> std::result::Result<String, crossfill::ProfileError> {

@@ -100,6 +100,7 @@ pub fn run(arguments: RewriteArgs) -> Result {
     }
 
     let mut rewriter = Rewriter::new(&arguments.profile.load()?)?;
+    rewriter.draw_page(arguments.report.iter().any(|report| report.is_page));
     for (name, value) in env::vars_os() {
         rewriter.slicer_variable(&name.to_string_lossy(), &value.to_string_lossy());
     }
@@ -152,7 +153,7 @@ fn check_report_path(path: &Path, prints: [&Path; 2]) -> Result {
 
 /// The print is already written by now, so a failure here must not read as a failed rewrite.
 fn write_report(report: &Report, summary: &Summary) {
-    let contents = summary.to_json();
+    let contents = if report.is_page { summary.to_html().unwrap_or_default() } else { summary.to_json() };
     if let Err(error) = fs::write(&report.path, contents) {
         say(format_args!("warning: the report {} could not be written ({error})", report.path.display()));
     }

@@ -5,6 +5,8 @@ use std::ops::AddAssign;
 
 use serde::Serialize;
 
+use super::Page;
+
 /// What a rewrite did, over all the plates in the file. It displays as a few short lines.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -37,6 +39,8 @@ pub struct Summary {
     pub objects: Vec<ObjectSummary>,
     /// Things that the user should know before printing.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) page: Option<Page>,
 }
 
 /// A figure for the original and for the result.
@@ -85,6 +89,12 @@ impl Summary {
     /// The figures as a JSON object.
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
+    }
+
+    /// A self-contained web page of the figures, the layers and the densities.
+    /// `None` unless [`Rewriter::draw_page`](crate::Rewriter::draw_page) was on.
+    pub fn to_html(&self) -> Option<String> {
+        self.page.as_ref().map(|page| page.to_html(self))
     }
 
     pub(crate) fn add_object(&mut self, object: ObjectSummary) {

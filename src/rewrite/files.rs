@@ -50,13 +50,13 @@ impl Input<'_> {
 }
 
 impl<'a> Output<'a> {
-    pub(super) fn replaces(&self, input: &Input) -> bool {
+    pub(crate) fn replaces(&self, input: &Input) -> bool {
         let (Self::File(output), Input::File(input)) = (self, input) else { return false };
         fs::canonicalize(output)
             .is_ok_and(|output| fs::canonicalize(input).is_ok_and(|input| input == output))
     }
 
-    pub(super) fn open(self) -> Result<Target<'a>, Error> {
+    pub(crate) fn open(self) -> Result<Target<'a>, Error> {
         let name = match self {
             Self::File(path) => path.display().to_string(),
             Self::Stream(_) => "the output".into(),
@@ -86,7 +86,7 @@ enum End<'a> {
     Stream(Box<dyn Write + 'a>),
 }
 
-pub(super) struct Target<'a> {
+pub(crate) struct Target<'a> {
     pub name: String,
     /// Where temporary files go: beside the output, so that a rename can finish the job.
     pub folder: PathBuf,

@@ -11,7 +11,7 @@ use crate::region::{Columns, Region, Surroundings};
 
 pub struct Grown {
     pub foam: Foam,
-    /// What the foam was grown from, after clamping.
+    /// What the foam was grown from, after clamping. Its densities are kept only for a page.
     pub wish: Wish,
     /// The mean percentage asked for.
     pub asked: f64,
@@ -80,7 +80,7 @@ fn sample(
 }
 
 /// The slicer's setting, or what its infill measures where the file does not state one.
-fn sliced_percent(print: &Print, regions: &[&Region]) -> f64 {
+pub fn sliced_percent(print: &Print, regions: &[&Region]) -> f64 {
     print.settings.positive(Key::InfillPercent, 0).unwrap_or_else(|| {
         let old_runs = regions.iter().flat_map(|region| &region.old_runs).map(|&run| &print.runs[run]);
         let laid: f64 = old_runs.map(|run| print.volume(run)).sum();

@@ -9,6 +9,7 @@ mod progress;
 use std::io::BufRead;
 
 pub use files::{Input, Output};
+pub use grow::sliced_percent;
 use progress::Progress;
 
 use crate::Error;
@@ -18,7 +19,7 @@ use crate::emit::Spool;
 use crate::gcode::SlicerSettings;
 use crate::print::Print;
 use crate::profile::{Profile, Settings};
-use crate::report::Summary;
+use crate::report::{Page, Summary};
 use crate::totals::Totals;
 
 /// A profile with its data files loaded, ready to rewrite any number of prints.
@@ -28,6 +29,7 @@ pub struct Rewriter {
     settings: Settings,
     fields: Fields,
     slicer_settings: SlicerSettings,
+    draws_page: bool,
     on_progress: Box<dyn Fn(f64) + Send + Sync>,
 }
 
@@ -40,6 +42,7 @@ impl Rewriter {
             settings,
             fields,
             slicer_settings: SlicerSettings::default(),
+            draws_page: false,
             on_progress: Box::new(|_| {}),
         })
     }
@@ -48,6 +51,12 @@ impl Rewriter {
     /// settings that the file itself leaves out; others are ignored.
     pub fn slicer_variable(&mut self, name: &str, value: &str) -> &mut Self {
         self.slicer_settings.read_variable(name, value);
+        self
+    }
+
+    /// Whether to draw each result for [`Summary::to_html`], which takes some time and memory. Off at first.
+    pub fn draw_page(&mut self, draws_page: bool) -> &mut Self {
+        self.draws_page = draws_page;
         self
     }
 
@@ -68,6 +77,7 @@ impl Rewriter {
         let prints = self.read_plates(&name, &plates)?;
         let mut summary = Summary { container: package.kind().into(), ..Summary::default() };
         summary.warnings = [&self.settings.warnings, self.fields.warnings()].concat();
+        summary.page = self.draws_page.then(|| Page::new(&name, plates.len()));
 
         let target = output.open()?;
         let spool = Spool::new_in(&target.folder).map_err(|error| target.error(error))?;
@@ -75,7 +85,7 @@ impl Rewriter {
         for (number, (print, plate)) in prints.iter().zip(&plates).enumerate() {
             let progress = Progress::whole(&self.on_progress).part(number, prints.len());
             let job = plate::Job { rewriter: self, name: plate_name(&name, plate), print, spool: &spool };
-            results.push(job.run(&plate.metadata, progress, &mut summary)?);
+            results.push(job.run(plate, progress, &mut summary)?);
         }
         if summary.layers_rewritten == 0 && is_in_place {
             return Ok(summary);

@@ -7,13 +7,14 @@ use super::grow::{Grown, grow};
 use super::passes::{Filler, Rebuilt, purges_into_infill};
 use super::progress::Progress;
 use crate::Error;
+use crate::container::Plate;
 use crate::density::Choice;
 use crate::emit::{self, Edits, Finished, Spool, Survey};
 use crate::gcode::Feature;
 use crate::print::Print;
 use crate::profile::Connect;
 use crate::region::{self, Region, Sparse};
-use crate::report::{Densities, ObjectSummary, Summary};
+use crate::report::{Densities, ObjectSummary, Sketch, Summary};
 
 /// Outside this range, the file's E values cannot mean what they seem to.
 const LINE_WIDTHS: std::ops::RangeInclusive<f64> = 0.08..=5.0;
@@ -29,7 +30,7 @@ impl Job<'_> {
     /// Adds the plate's figures to `summary`. `None` if nothing in it changes.
     pub fn run(
         &self,
-        metadata: &[u8],
+        plate: &Plate,
         progress: Progress,
         summary: &mut Summary,
     ) -> Result<Option<Finished>, Error> {
@@ -41,7 +42,7 @@ impl Job<'_> {
             region::find(print, &line_widths, &progress.between(0.0, 0.3).ticker(print.layers.len()));
         let (foams, (old, calibration)) = rayon::join(
             || self.grow_foams(&regions, progress.between(0.3, 0.5)),
-            || Survey::of_original(print, metadata),
+            || Survey::of_original(print, &plate.metadata),
         );
         let foams = foams?;
         let connect = if purges_into_infill(print) { Connect::None } else { wish.connect };
@@ -50,6 +51,7 @@ impl Job<'_> {
         let rebuilt =
             filler.fill(&regions, &progress.between(0.5, 0.95).ticker(print.passes.len())).map_err(fail)?;
         self.describe(&rebuilt, &foams, &line_widths, summary);
+        let sketch = self.rewriter.draws_page.then(|| sketch(print, &foams, &rebuilt));
 
         let mut edits = Edits::new(print);
         rebuilt.into_iter().for_each(|rebuilt| edits.replace(print, rebuilt.region, rebuilt.bodies));
@@ -64,6 +66,10 @@ impl Job<'_> {
         finished.totals.tools.iter().for_each(|tool| summary.filament_mm.add(tool.old_mm, tool.new_mm));
         summary.retractions.add(old.retractions, new.retractions);
         summary.seconds.add(calibration.seconds, finished.totals.seconds);
+        if let Some((sketch, page)) = sketch.zip(summary.page.as_mut()) {
+            let drawn = sketch.draw(&plate.name, finished.read(spool), page);
+            drawn.map_err(|error| Error::about(&self.name, error))?;
+        }
         Ok((!edits.bodies.is_empty()).then_some(finished))
     }
 
@@ -93,8 +99,13 @@ impl Job<'_> {
         let tick = progress.ticker(by_object.len());
         let grow = |regions: &Vec<&Region>| {
             let pattern = &self.rewriter.settings.pattern;
-            let grown =
+            let mut grown =
                 regions.first().map(|first| grow(self.print, regions, self.choice(first.object), pattern));
+            if let Some(Ok(grown)) = &mut grown
+                && !self.rewriter.draws_page
+            {
+                grown.wish.density = Vec::new();
+            }
             tick();
             grown.transpose()
         };
@@ -160,6 +171,12 @@ impl Job<'_> {
             );
         }
     }
+}
+
+fn sketch<'a>(print: &'a Print, foams: &'a [Option<Grown>], rebuilt: &[Rebuilt<'a>]) -> Sketch<'a> {
+    let mut sketch = Sketch::new(print, foams.iter().map(|grown| Some(&grown.as_ref()?.wish)).collect());
+    rebuilt.iter().for_each(|rebuilt| sketch.add(rebuilt.region, &rebuilt.bodies));
+    sketch
 }
 
 fn object_summary(name: &str, grown: &Grown, rebuilt: &[&Rebuilt]) -> ObjectSummary {

@@ -1,0 +1,159 @@
+// The sliders, switches, keys and pointer.
+
+const slider = byId("layer");
+let isLoading = false;
+
+// Layers that the slider passes while one is being unpacked are skipped.
+async function followSlider() {
+  if (isLoading) return;
+  isLoading = true;
+  while (shown.layer?.number !== slider.valueAsNumber) {
+    const { plate } = shown;
+    const layer = await loadLayer(plate, slider.valueAsNumber);
+    if (plate === shown.plate) shown.layer = layer;
+    redraw();
+  }
+  isLoading = false;
+}
+
+// The slider keeps it in range, and on a layer that the page holds.
+function goToLayer(number) {
+  slider.value = Math.min(Math.max(number, 0), slider.max);
+  followSlider();
+}
+
+function centreCut() {
+  const [min, max] = [0, 2].map((end) => Math.round(shown.plate.bounds[cutAxis() + end]));
+  // The middle of a plate may fall between its objects.
+  const largest = shown.heatMaps.toSorted((a, b) => b.asked.length - a.asked.length)[0];
+  const value = largest ? largest.origin[cutAxis()] + (largest.size[cutAxis()] * largest.step) / 2 : min;
+  Object.assign(byId("cut-place"), { min, max, value });
+}
+
+async function showPlate(plate) {
+  const heatMaps = await Promise.all(plate.heat.map(HeatMap.load));
+  Object.assign(shown, { plate, heatMaps, scales: scalesFor(heatMaps), layer: null });
+  document.querySelectorAll(".needs-heat").forEach((part) => (part.hidden = heatMaps.length === 0));
+  byId("thinned").hidden = plate.stride === 1;
+  byId("thinned").textContent =
+    `To keep this page small, it holds one layer in ${plate.stride}. ` +
+    "The densities are measured on all of them, and crossfill preview draws any one.";
+  plan.fit(plate.bounds);
+  centreCut();
+  Object.assign(slider, { max: plate.heights.length - 1, step: plate.stride });
+  goToLayer(Math.floor(slider.max / 2));
+}
+
+function showReadout(place) {
+  const parts = place.map((coordinate, axis) => `${"XYZ"[axis]} ${coordinate.toFixed(1)}`);
+  const heatMap = shown.heatMaps.find((heatMap) => !Number.isNaN(heatMap.valueAt("asked", place)));
+  if (heatMap) {
+    const [asked, reached, error] = ["asked", "reached", "error"].map((map) => heatMap.valueAt(map, place));
+    parts.push(`asked ${percent(asked)}`, `reached ${percent(reached)}`, `error ${withSign(error, 1)}`);
+  }
+  byId("readout").textContent = parts.join(" · ");
+}
+
+function addSwitches() {
+  for (const { kind, name, dashes, startsHidden } of PENS.toReversed()) {
+    const box = Object.assign(element("input", ""), { type: "checkbox", id: `show-${kind}`, checked: !startsHidden });
+    const swatch = element("span", "swatch");
+    Object.assign(swatch.style, { color: `var(--${kind})`, borderTopStyle: dashes ? "dotted" : "solid" });
+    byId("kinds").append(element("label", "switch", box, name, swatch));
+  }
+  byId("plate").append(...report.plates.map((plate, number) => new Option(`${number + 1}: ${plate.name}`)));
+  byId("plates").hidden = report.plates.length < 2;
+}
+
+function zoomBy(factor, around) {
+  plan.zoomBy(factor, around);
+  redraw();
+}
+
+function zoomToFit() {
+  plan.fit(shown.plate.bounds);
+  redraw();
+}
+
+function listenToKeys() {
+  const step = (count) => () => goToLayer(slider.valueAsNumber + count * shown.plate.stride);
+  const actions = {
+    ArrowUp: step(1), ArrowRight: step(1), ArrowDown: step(-1), ArrowLeft: step(-1),
+    PageUp: step(10), PageDown: step(-10), Home: () => goToLayer(0), End: () => goToLayer(Infinity),
+    "+": () => zoomBy(1.5), "=": () => zoomBy(1.5), "-": () => zoomBy(1 / 1.5), 0: zoomToFit,
+  };
+  document.addEventListener("keydown", (event) => {
+    const isTheControls = event.key.startsWith("Arrow") && event.target.matches("select, #cut-place, [type=radio]");
+    if (!(event.key in actions) || isTheControls || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    actions[event.key]();
+  });
+}
+
+function listenToPlan() {
+  const { canvas } = plan;
+  const pressed = new Map();
+  const apart = (first, second) => Math.hypot(first.clientX - second.clientX, first.clientY - second.clientY);
+  canvas.addEventListener("pointerdown", (event) => {
+    canvas.setPointerCapture(event.pointerId);
+    pressed.set(event.pointerId, event);
+  });
+  canvas.addEventListener("lostpointercapture", (event) => pressed.delete(event.pointerId));
+  canvas.addEventListener("pointermove", (event) => {
+    if (shown.layer) showReadout([...plan.placeOf(event), middleHeight(shown.layer)]);
+    const last = pressed.get(event.pointerId);
+    if (!last) return;
+    const otherFinger = [...pressed.values()].find((other) => other !== last);
+    if (otherFinger) plan.zoomBy(apart(event, otherFinger) / (apart(last, otherFinger) || 1), plan.placeOf(otherFinger));
+    else plan.panBy(event.clientX - last.clientX, event.clientY - last.clientY);
+    pressed.set(event.pointerId, event);
+    redraw();
+  });
+  const onWheel = (event) => {
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
+    zoomBy(Math.exp(-pixels / 400), plan.placeOf(event));
+  };
+  canvas.addEventListener("wheel", onWheel, { passive: false });
+  canvas.addEventListener("dblclick", zoomToFit);
+}
+
+function listenToCut() {
+  const onPointer = (event) => {
+    const place = cut.placeOf(event);
+    showReadout(place.toSpliced(cutAxis(), 0, cutPlace()));
+    if (event.buttons) goToLayer(shown.plate.heights.filter((z) => z < place[1]).length);
+  };
+  cut.canvas.addEventListener("pointerdown", onPointer);
+  cut.canvas.addEventListener("pointermove", onPointer);
+}
+
+function listenToControls() {
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+  byId("theme").addEventListener("click", () => {
+    const { dataset } = document.documentElement;
+    const isDark = dataset.theme ? dataset.theme === "dark" : prefersDark.matches;
+    dataset.theme = isDark ? "light" : "dark";
+    redraw();
+  });
+  prefersDark.addEventListener("change", redraw);
+  slider.addEventListener("input", followSlider);
+  byId("plate").addEventListener("input", (event) => showPlate(report.plates[event.target.selectedIndex]));
+  byId("cut-axis").addEventListener("input", centreCut);
+  byId("zoom-in").addEventListener("click", () => zoomBy(1.5));
+  byId("zoom-out").addEventListener("click", () => zoomBy(1 / 1.5));
+  byId("zoom-fit").addEventListener("click", zoomToFit);
+  document.addEventListener("input", redraw);
+  for (const { canvas } of [plan, cut]) {
+    canvas.addEventListener("pointerleave", () => byId("readout").replaceChildren());
+    new ResizeObserver(redraw).observe(canvas);
+  }
+}
+
+showFigures(report);
+addSwitches();
+listenToControls();
+listenToKeys();
+listenToPlan();
+listenToCut();
+showPlate(report.plates[0]).catch((error) => warn(`This browser cannot draw the layers (${error}); try a newer one.`));
