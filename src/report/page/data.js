@@ -55,6 +55,7 @@ async function loadLayer(plate, number) {
     for (const { kind, points } of readStrokes(piece)) {
       paths[kind].moveTo(...points[0]);
       for (let index = 1; index < points.length; index++) paths[kind].lineTo(...points[index]);
+      if (kind === "region-edge") paths[kind].closePath();
       if (kind === "bridge") sides.push(points);
     }
     for (let side = 0; side + 1 < sides.length; side += 2) {

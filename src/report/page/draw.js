@@ -41,8 +41,12 @@ function drawPlan() {
   const lineWidth = heatMaps[0]?.line_width ?? USUAL_LINE_WIDTH;
   plan.clear();
   if (showsHeat) {
+    // The regions, out to the walls, are the stencil for the heat map.
     context.save();
-    context.clip(layer.paths["region-edge"], "evenodd");
+    context.fillStyle = themeColour("rule");
+    context.fill(layer.paths["region-edge"], "evenodd");
+    plan.stroke(layer.paths["region-edge"], "rule", { millimetres: lineWidth });
+    context.globalCompositeOperation = "source-atop";
     drawHeat(plan, 2, middleHeight(layer), true);
     context.restore();
   }
@@ -84,7 +88,10 @@ function drawCut() {
   bed.moveTo(bounds[across], 0);
   bed.lineTo(bounds[across + 2], 0);
   cut.stroke(bed, "rule", { pixels: 2 });
+  cut.context.save();
+  Object.assign(cut.context, { shadowColor: themeColour("quiet"), shadowBlur: 2 });
   drawHeat(cut, cutAxis(), cutPlace(), false);
+  cut.context.restore();
   cut.guide(1, shown.layer.z);
   cut.scaleBar();
   byId("cut-name").textContent = `at ${"XY"[cutAxis()]} ${cutPlace().toFixed(1)} mm`;

@@ -15,7 +15,7 @@ class View {
 
   // In CSS pixels per millimetre.
   get scale() {
-    const MARGIN = 56;
+    const MARGIN = 60;
     const [left, bottom, right, top] = this.bounds;
     const fitted = (pixels, length) => Math.max(pixels - MARGIN, 1) / Math.max(length, 1);
     const { clientWidth, clientHeight } = this.canvas;
