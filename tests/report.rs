@@ -219,7 +219,7 @@ fn a_preview_shows_where_a_profile_puts_its_density() {
     let [left, .., centre] = greens("40 - 3 * wall");
     assert!(left > 1.5 * centre, "{left} {centre}");
     let warning = desk.run(0, "preview prusa-block.gcode -d 20 --layer 1 -o out.png");
-    assert!(warning.contains("no density is shown; try Z 0.8"), "{warning}");
+    assert!(warning.contains("no density is shown; try Z 1\n"), "{warning}");
 }
 
 #[test]

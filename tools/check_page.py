@@ -43,7 +43,7 @@ class Reader:
         report = self.folder / "report.html"
         outputs = ["-o", str(self.folder / "result"), "--report", str(report)]
         subprocess.run([str(self.binary), "--quiet", str(sliced), *outputs, *flags], check=True)
-        page = self.browser.new_page(viewport={"width": 1280, "height": 1100}, offline=True)
+        page = self.browser.new_page(viewport={"width": 1280, "height": 900}, offline=True)
         faults: list[str] = []
         requests: list[str] = []
         page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
@@ -111,12 +111,12 @@ def every_switch_changes_the_picture(reader: Reader) -> Page:
             page.locator("#cut-place").fill("145")
         with redraws(page, "#cut"):
             page.locator("#cut-axis").select_option(label="Cut along Y")
-        for name in ["Show on the layer", "Outer wall", "Inner wall", "Infill", "Bridges", "Travel, retracted"]:
+        for name in ["Show on the layer", "Outer wall", "Inner wall", "Infill", "Bridges"]:
             with redraws(page, "#plan"):
                 page.locator("aside").get_by_label(name).click()
         page.keyboard.press("Home")
         expect(page.locator("#layer-name")).to_contain_text("1 of 30")
-        for name in ["Skin", "Support", "Travel, unretracted"]:
+        for name in ["Skin", "Support", "Travel, retracted", "Travel, unretracted"]:
             with redraws(page, "#plan"):
                 page.locator("aside").get_by_label(name).click()
         with redraws(page, "#plan"):

@@ -18,11 +18,18 @@ pub struct Heights {
     pub bounds: Bounds,
     /// Whether the file says what its lines are. Only then can start code be told from the print.
     pub has_labels: bool,
+    /// Some files count on a printer that starts in relative E, and never say so.
+    pub assumes_relative_e: bool,
 }
 
 impl Heights {
     pub fn find(text: &[u8], dialect: &'static Dialect) -> Result<Self, TraceError> {
-        let mut head = Head::new(dialect);
+        Self::scan(text, dialect, false)
+    }
+
+    fn scan(text: &[u8], dialect: &'static Dialect, assumes_relative_e: bool) -> Result<Self, TraceError> {
+        let mut head = Head::new(dialect, assumes_relative_e);
+        let (mut extrusions, mut wipes) = (0_usize, 0_usize);
         let (mut labelled, mut unlabelled) = (Tally::default(), Tally::default());
         let (mut models, mut everything, mut has_hopped) = (Bounds::EMPTY, Bounds::EMPTY, true);
         for line in lines(text) {
@@ -30,8 +37,10 @@ impl Heights {
             let (z, is_level) = (microns(made.z), microns(made.z) == microns(made.from_z));
             if !made.is_extrusion() {
                 has_hopped |= !is_level;
+                wipes += usize::from(made.e < 0.0 && made.path.moves());
                 continue;
             }
+            extrusions += 1;
             let tally = if head.is_labelled() { &mut labelled } else { &mut unlabelled };
             if is_level {
                 *tally.level.entry(z).or_default() +=
@@ -47,6 +56,10 @@ impl Heights {
             }
         }
         let has_labels = !models.is_empty();
+        // Read as absolute, relative E seems to draw back about as often as it feeds.
+        if !has_labels && !assumes_relative_e && 2 * wipes > extrusions {
+            return Self::scan(text, dialect, true);
+        }
         if !has_labels {
             unlabelled.level.append(&mut labelled.level);
             unlabelled.sloping.append(&mut labelled.sloping);
@@ -55,7 +68,7 @@ impl Heights {
         if bounds.is_empty() {
             return Err(TraceError::PrintsNothing);
         }
-        Ok(Self { levels: tally.levels(), bounds, has_labels })
+        Ok(Self { levels: tally.levels(), bounds, has_labels, assumes_relative_e })
     }
 
     /// There is at least one.
@@ -125,6 +138,11 @@ mod tests {
             levels(&format!("M83|G1 Z.3|G1 X9 E1|G1 Z.6|G1 X0 E1{spiral}")),
             [300, 600, 900, 1200, 1500]
         );
+    }
+
+    #[test]
+    fn relative_e_is_recognised_without_m83() {
+        assert_eq!(levels("G1 Z.2|G1 X9 E.3|G1 Z.4|G1 X3 E.2|G1 Z.6|G1 X0 E.1"), [200, 400, 600]);
     }
 
     #[test]

@@ -57,8 +57,12 @@ pub struct Head {
 }
 
 impl Head {
-    pub fn new(dialect: &'static Dialect) -> Self {
-        Self { machine: Machine::new(dialect), line: 0, in_custom_code: true }
+    pub fn new(dialect: &'static Dialect, assumes_relative_e: bool) -> Self {
+        let mut machine = Machine::new(dialect);
+        if assumes_relative_e {
+            machine.read(b"M83");
+        }
+        Self { machine, line: 0, in_custom_code: true }
     }
 
     pub fn read(&mut self, text: &[u8]) -> Result<Option<Move>, TraceError> {
@@ -109,7 +113,7 @@ pub fn trace(
     heights: &Heights,
     mut visit: impl FnMut(&Stroke),
 ) -> Result<(), TraceError> {
-    let (mut head, mut line) = (Head::new(dialect), Vec::new());
+    let (mut head, mut line) = (Head::new(dialect, heights.assumes_relative_e), Vec::new());
     // The latest extruded stroke and the travels since, whose layer is not known yet.
     let mut open: Vec<Stroke> = Vec::new();
     let (mut z, mut layer) = (f64::NAN, 0);

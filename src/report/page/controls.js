@@ -83,8 +83,10 @@ function listenToKeys() {
     "+": () => zoomBy(1.5), "=": () => zoomBy(1.5), "-": () => zoomBy(1 / 1.5), 0: zoomToFit,
   };
   document.addEventListener("keydown", (event) => {
-    const isTheControls = event.key.startsWith("Arrow") && event.target.matches("select, #cut-place, [type=radio]");
-    if (!(event.key in actions) || isTheControls || event.ctrlKey || event.metaKey || event.altKey) return;
+    // A focused control keeps the keys that it needs.
+    const isSideways = event.key === "ArrowLeft" || event.key === "ArrowRight";
+    const isTaken = event.target.matches(isSideways ? "select, #cut-place, [type=radio]" : "select");
+    if (!(event.key in actions) || isTaken || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     actions[event.key]();
   });

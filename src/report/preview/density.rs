@@ -8,7 +8,7 @@ use crate::density::{Choice, DensityError, Fields, Scene};
 use crate::foam::{self, CEILING};
 use crate::gcode::{Feature, SlicerSettings};
 use crate::geometry::{Bounds, Grid, Ring, point};
-use crate::print::Print;
+use crate::print::{Print, Run};
 use crate::profile::{Settings, Values};
 use crate::region::{self, Columns, Region, Sparse, Surroundings};
 use crate::report::rows::Rows;
@@ -55,16 +55,36 @@ impl Overlay {
         }
         fields.check_names(&names.iter().map(String::as_str).collect::<Vec<_>>()).map_err(Error::new)?;
 
-        let patches =
-            chosen.map_or(Ok(Vec::new()), |print| patches(print, &fields, z)).map_err(Error::new)?;
-        let mut overlay = Self { patches, warnings: [&settings.warnings, fields.warnings()].concat() };
-        overlay.clamp();
-        if overlay.patches.is_empty() {
-            let advice =
-                "the profile has no infill to replace on this layer, so no density is shown; try another";
-            overlay.warnings.push(advice.into());
+        let mut overlay =
+            Self { patches: Vec::new(), warnings: [&settings.warnings, fields.warnings()].concat() };
+        if let Some(print) = chosen {
+            overlay.add_layer(print, &fields, z).map_err(Error::new)?;
         }
+        overlay.clamp();
         Ok(overlay)
+    }
+
+    fn add_layer(&mut self, mut print: Print, fields: &Fields, z: f64) -> Result<(), DensityError> {
+        let layer = print.layers.partition_point(|layer| layer.z < z - 1e-6);
+        let choices: Vec<_> = print.objects.iter().map(|object| fields.for_object(&object.name)).collect();
+        let regions = regions_around(&mut print, &choices, layer);
+        let mut by_object = vec![Vec::new(); print.objects.len()];
+        regions.iter().for_each(|region| by_object[region.object].push(region));
+        for (regions, choice) in by_object.iter().zip(choices) {
+            if regions.iter().any(|region| region.layer == layer) {
+                self.patches.push(patch(&print, regions, choice, layer)?);
+            }
+        }
+        if self.patches.is_empty() {
+            self.warnings.push(match regions.iter().map(|it| it.layer).min_by_key(|it| it.abs_diff(layer)) {
+                Some(nearest) => format!(
+                    "this layer has no infill to replace, so no density is shown; try Z {}",
+                    print.layers[nearest].z
+                ),
+                None => "the profile finds no infill to replace nearby, so no density is shown".into(),
+            });
+        }
+        Ok(())
     }
 
     fn clamp(&mut self) {
@@ -90,30 +110,23 @@ pub fn data_files(settings: &Settings) -> impl Iterator<Item = PathBuf> {
     })
 }
 
-fn patches(mut print: Print, fields: &Fields, z: f64) -> Result<Vec<Patch>, DensityError> {
-    let layer = print.layers.partition_point(|layer| layer.z < z - 1e-6);
-    let choices: Vec<_> = print.objects.iter().map(|object| fields.for_object(&object.name)).collect();
+/// The regions near a layer, or all of them if they are needed. Other layers may be emptied.
+fn regions_around(print: &mut Print, choices: &[Choice], layer: usize) -> Vec<Region> {
     let line_width = |(sparse, choice): (Option<Sparse>, &Choice)| {
         let is_filled = !matches!(choice, Choice::Untouched);
         sparse.map(|sparse| sparse.line_width).filter(|width| is_filled && (0.05..=5.0).contains(width))
     };
-    let line_widths: Vec<_> = Sparse::measure(&print).into_iter().zip(&choices).map(line_width).collect();
+    let line_widths: Vec<_> = Sparse::measure(print).into_iter().zip(choices).map(line_width).collect();
 
     // Finding regions is the slow part, and it skips empty layers.
     let nearby = layer.saturating_sub(NEARBY_LAYERS)..print.layers.len().min(layer + NEARBY_LAYERS + 1);
-    let has_infill =
-        nearby.clone().flat_map(|it| print.runs_of(it)).any(|run| run.feature == Feature::Sparse);
+    let is_due = |run: &Run| run.feature == Feature::Sparse && line_widths[run.object].is_some();
+    let has_infill = nearby.clone().flat_map(|it| print.runs_of(it)).any(is_due);
     if has_infill && !choices.iter().any(uses_distances) {
         let distant = print.layers.iter_mut().enumerate().filter(|(number, _)| !nearby.contains(number));
         distant.for_each(|(_, layer)| layer.runs.clear());
     }
-    let regions = region::find(&print, &line_widths, &|| {});
-
-    let mut by_object = vec![Vec::new(); print.objects.len()];
-    regions.iter().for_each(|region| by_object[region.object].push(region));
-    let shown =
-        by_object.iter().zip(choices).filter(|(regions, _)| regions.iter().any(|it| it.layer == layer));
-    shown.map(|(regions, choice)| patch(&print, regions, choice, layer)).collect()
+    region::find(print, &line_widths, &|| {})
 }
 
 fn uses_distances(choice: &Choice) -> bool {
