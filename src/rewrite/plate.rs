@@ -186,7 +186,8 @@ fn object_summary(name: &str, grown: &Grown, rebuilt: &[&Rebuilt]) -> ObjectSumm
     let (line_width_mm, volume_mm3) = (grown.wish.line_width, volume(&|it| it.region.area()));
     let reached_with_edges = 100.0 * volume(&|it| it.length * it.bodies[0].bead.width) / volume_mm3;
     let pattern = volume(&|it| it.pattern_length * it.bodies[0].bead.width);
-    let reached = 100.0 * pattern / volume(&|it| it.region.core_area()).max(f64::MIN_POSITIVE);
+    // An empty sum is -0, which would be printed with its sign.
+    let reached = 100.0 * pattern.abs() / volume(&|it| it.region.core_area()).max(f64::MIN_POSITIVE);
     let density = Densities { asked: grown.asked, reached, reached_with_edges };
     ObjectSummary { name: name.into(), line_width_mm, volume_mm3, density }
 }

@@ -105,8 +105,8 @@ function listenToPlan() {
     if (shown.layer) showReadout([...plan.placeOf(event), middleHeight(shown.layer)]);
     const last = pressed.get(event.pointerId);
     if (!last) return;
-    const otherFinger = [...pressed.values()].find((other) => other !== last);
-    if (otherFinger) plan.zoomBy(apart(event, otherFinger) / (apart(last, otherFinger) || 1), plan.placeOf(otherFinger));
+    const finger = [...pressed.values()].find((other) => other !== last);
+    if (finger) plan.zoomBy(apart(event, finger) / (apart(last, finger) || 1), plan.placeOf(finger));
     else plan.panBy(event.clientX - last.clientX, event.clientY - last.clientY);
     pressed.set(event.pointerId, event);
     redraw();

@@ -44,7 +44,8 @@ class HeatMap {
     for (let row = 0; row < height; row++) {
       for (let column = 0; column < width; column++) {
         const step = around.find(([right, above]) => !Number.isNaN(valueOf(column + right, row + above)));
-        if (step) pixels.data.set(colourOf(scale, valueOf(column + step[0], row + step[1])), 4 * (column + width * row));
+        if (!step) continue;
+        pixels.data.set(colourOf(scale, valueOf(column + step[0], row + step[1])), 4 * (column + width * row));
       }
     }
     const image = Object.assign(document.createElement("canvas"), { width, height });
