@@ -10,7 +10,7 @@ use super::{Result, rewrite, say};
 const EXAMPLES: &str = "\
 Examples:
   crossfill preview part.crossfill.gcode --layer 40 -o foam.png    See the foam
-  crossfill preview sole.bgcode -p sole.toml --z 4 -o check.svg    Check where a profile puts its density";
+  crossfill preview sole.bgcode -p sole.toml --z 4 -o check.svg    Check a profile's placement";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
