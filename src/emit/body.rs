@@ -48,7 +48,7 @@ impl<'a> Body<'a> {
         model: Model,
         spool: &Spool,
     ) -> Result<Self, CheckError> {
-        let (start, feed) = (rounded(strand.points[0]), bead.feed.floor().max(1.0));
+        let (start, feed) = (rounded(strand.points[0]), (bead.feed + 1e-6).floor().max(1.0));
         let mut text = Vec::with_capacity(strand.points.len() * 36);
         let mut line_ends = Vec::with_capacity(strand.points.len());
         let mut clock = Clock::new(model);

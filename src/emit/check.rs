@@ -4,7 +4,7 @@ use std::io;
 
 use super::edits::{Edits, Piece};
 use super::{Body, Draft, Item};
-use crate::gcode::{Effect, Feature, Machine, Move, Reader, Slot, lines};
+use crate::gcode::{Effect, Feature, Machine, Move, Reader, Slot, State, lines};
 use crate::geometry::{Point, Ring, SegmentIndex, Vector, edges_of, rings_contain};
 use crate::print::Print;
 use crate::region::Region;
@@ -92,7 +92,7 @@ pub fn check_draft(print: &Print, edits: &Edits, draft: &Draft) -> Result<(), Ch
     let mut reader = Reader::new(print.dialect);
     let (mut near, mut body_count, mut may_have_purged) = (0, 0, false);
     for item in draft.items() {
-        let primed = reader.state().primed;
+        let State { primed, firmware_retracted, .. } = *reader.state();
         let fault = match item {
             Item::Body(number) => {
                 let fault = body_fault(&edits.bodies[number], &reader);
@@ -119,6 +119,7 @@ pub fn check_draft(print: &Print, edits: &Edits, draft: &Draft) -> Result<(), Ch
         let nearest = primes.get(primes.partition_point(|&known| known < hundredths - 2));
         let is_primed =
             nearest.is_some_and(|&known| known <= hundredths + 2) || may_have_purged && primed > 0.0;
+        let is_primed = is_primed && (!firmware_retracted || print.extrusions[near].starts_retracted);
         if let Some(fault) = fault.or((!is_primed).then_some("a line starts starved or with a blob")) {
             return Err(broken(print, near, fault));
         }
@@ -174,7 +175,6 @@ fn kept_fault(
         (same_path, "a kept line moved"),
         (same_flow, "a kept line's flow or speed changed"),
         (same_setup, "a kept line's tool, object or settings changed"),
-        (state.firmware_retracted == style.firmware_retracted, "a kept line is printed retracted"),
     ];
     checks.into_iter().find(|check| !check.0).map(|check| check.1)
 }

@@ -34,7 +34,7 @@ impl Survey {
     pub fn of_original(print: &Print, metadata: &[u8]) -> (Self, Calibration) {
         /// Past this, the difference is taken to be time that we do not model.
         const LARGEST_SCALE: f64 = 1.15;
-        let survey = |model| Self::of_items(print, lines(print.text).map(Item::Line), &[], model);
+        let survey = |model| Self::of_text(print, model);
         let comments = || lines(metadata).chain(lines(print.text)).filter(|line| line.starts_with(b";"));
         let stated =
             comments().map(<[u8]>::trim_ascii_end).find_map(stated_time).or_else(|| last_elapsed(print.text));
@@ -56,6 +56,10 @@ impl Survey {
         let (fixed_seconds, silent_ratio) =
             (seconds - scale * original.seconds, silent.map_or(1.0, |it| it / seconds));
         (original, Calibration { model, seconds, fixed_seconds, scale, preparation_seconds, silent_ratio })
+    }
+
+    pub fn of_text(print: &Print, model: Model) -> Self {
+        Self::of_items(print, lines(print.text).map(Item::Line), &[], model)
     }
 
     pub fn of_draft(print: &Print, draft: &Draft, bodies: &[Body], model: Model) -> Self {

@@ -75,6 +75,8 @@ pub enum Effect<'a> {
 pub struct Machine {
     dialect: &'static Dialect,
     pub state: State,
+    /// A bit for each idle tool that the firmware holds retracted.
+    parked_retracted: u128,
 }
 
 impl Machine {
@@ -95,7 +97,7 @@ impl Machine {
             wiping: false,
             limits: Limits::default(),
         };
-        Self { dialect, state }
+        Self { dialect, state, parked_retracted: 0 }
     }
 
     pub fn read<'a>(&mut self, line: &'a [u8]) -> Effect<'a> {
@@ -107,12 +109,19 @@ impl Machine {
             Line::Code(code) if code.letter == b'M' => self.m_code(&code),
             Line::Code(tool) => {
                 if tool.number < TOOL_COUNT {
-                    self.state.tool = tool.number as u8;
+                    self.change_tool(tool.number as u8);
                 }
                 Effect::Opaque
             }
             Line::Named { name, arguments } => self.named(name, arguments),
         }
+    }
+
+    fn change_tool(&mut self, tool: u8) {
+        let state = &mut self.state;
+        self.parked_retracted &= !(1 << state.tool);
+        self.parked_retracted |= u128::from(state.firmware_retracted) << state.tool;
+        (state.tool, state.firmware_retracted) = (tool, self.parked_retracted >> tool & 1 == 1);
     }
 
     fn tag<'a>(&mut self, tag: Tag<'a>) -> Effect<'a> {
@@ -193,10 +202,11 @@ impl Machine {
         };
         let axes = u8::count_ones(axes) as u8;
         let made = Move { path: Path { from, to, arc }, from_z, z: state.z, e, feed: state.feed, axes };
-        (state.retracted, state.primed) = match made.is_extrusion() {
-            true => (0.0, 0.0),
-            false => ((state.retracted - e).max(0.0), state.primed + e),
-        };
+        if made.is_extrusion() {
+            (state.retracted, state.firmware_retracted, state.primed) = (0.0, false, 0.0);
+        } else {
+            (state.retracted, state.primed) = ((state.retracted - e).max(0.0), state.primed + e);
+        }
         if understood { Effect::Move(made) } else { Effect::Opaque }
     }
 
@@ -310,6 +320,12 @@ mod tests {
         assert!(after("G10").is_retracted());
         assert!(!after("G10|G11").is_retracted());
         assert!(!after("G10 P0 S200").is_retracted());
+    }
+
+    #[test]
+    fn the_firmware_retracts_each_tool_on_its_own() {
+        assert!(!after("G10|T1").is_retracted());
+        assert!(after("G10|T1|G10|G11|T0").is_retracted());
     }
 
     #[test]

@@ -38,6 +38,8 @@ pub struct Extrusion {
     pub line: Range<usize>,
     /// Net filament fed since the extrusion before.
     pub primed: f32,
+    /// Whether a `G10` before it was never undone.
+    pub starts_retracted: bool,
     /// Whether it carries straight on from the extrusion before.
     follows: bool,
     style: u32,
@@ -52,7 +54,6 @@ pub struct Style<'a> {
     pub tagged_height: Option<f64>,
     pub limits: Limits,
     pub e_is_relative: bool,
-    pub firmware_retracted: bool,
     pub modal: Modal<'a>,
 }
 

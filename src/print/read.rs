@@ -85,6 +85,7 @@ impl<'a> Scan<'a> {
         for (line, number) in lines(text).zip(1..) {
             let start = end;
             end += line.len();
+            let starts_retracted = reader.state().firmware_retracted;
             let effect = reader.read(line);
             self.observer.watch(&effect, reader.state());
             match effect {
@@ -94,7 +95,14 @@ impl<'a> Scan<'a> {
                         self.restyle(&reader);
                     }
                     let (style, primed) = (self.styles.len() as u32 - 1, self.observer.last_primed() as f32);
-                    self.extrusions.push(Extrusion { made, line: start..end, primed, follows, style });
+                    self.extrusions.push(Extrusion {
+                        made,
+                        line: start..end,
+                        primed,
+                        starts_retracted,
+                        follows,
+                        style,
+                    });
                     (follows, may_coast) = (true, reader.state().feature.is_wall());
                 }
                 Effect::Move(made) if made.path.moves() || made.e != 0.0 || made.z != made.from_z => {
@@ -134,7 +142,6 @@ impl<'a> Scan<'a> {
             label: reader.label(),
             tagged_height: state.tagged_height,
             limits: state.limits,
-            firmware_retracted: state.firmware_retracted,
             e_is_relative: state.e_is_relative(),
             modal: reader.modal,
         });

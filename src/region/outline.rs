@@ -11,7 +11,7 @@ use crate::geometry::{Point, Ring, Vector, point};
 /// What is left follows concave edges and holes, down to about the size of those gaps.
 pub fn outline(lines: &[Vec<Point>], line_width: f64) -> Vec<Ring> {
     /// A grid's line ends lie up to √2 of its pitch apart along an edge.
-    const GAP_MARGIN: f64 = 1.7;
+    const GAP_MARGIN: f64 = 1.9;
     let spacing = 3.0 * line_width;
     let Ok(mesh) = DelaunayTriangulation::<Point2<f64>>::bulk_load(samples(lines, spacing)) else {
         return Vec::new();

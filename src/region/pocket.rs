@@ -1,5 +1,7 @@
 //! The open spaces between a layer's walls and skin, and the old infill in each.
 
+use std::collections::HashSet;
+
 use super::{clip, outline::outline};
 use crate::gcode::Feature;
 use crate::geometry::{
@@ -25,13 +27,28 @@ pub struct Pocket {
 }
 
 pub fn pockets(print: &Print, layer: usize) -> Vec<Pocket> {
-    let runs = &print.layers[layer].runs;
-    // The clipper's cost grows faster than its input, so islands go through it one at a time.
-    let islands = cluster(runs.iter().map(|&run| print.runs[run].bounds.grown(1.0)));
-    let of_island = |(_, members): (_, Vec<usize>)| {
-        Island::new(print, layer, members.into_iter().map(|member| runs[member]).collect()).pockets()
-    };
-    islands.into_iter().flat_map(of_island).collect()
+    let has_walls: HashSet<_> =
+        print.runs_of(layer).filter(|run| run.feature.is_wall()).map(|run| run.object).collect();
+    let (walled, mut bare): (Vec<usize>, Vec<usize>) =
+        print.layers[layer].runs.iter().partition(|&&run| has_walls.contains(&print.runs[run].object));
+    // The clipper's cost grows faster than its input, so islands go through it one at a time. Without walls
+    // an island's lines need not touch, and only the object tells them from a neighbour's.
+    let clusters = cluster(walled.iter().map(|&run| print.runs[run].bounds.grown(1.0)));
+    let mut islands: Vec<Vec<_>> =
+        clusters.iter().map(|it| it.1.iter().map(|&member| walled[member]).collect()).collect();
+    bare.sort_by_key(|&run| print.runs[run].object);
+    for runs in bare.chunk_by(|&a, &b| print.runs[a].object == print.runs[b].object) {
+        // Cura gives an infill modifier a label of its own, inside another object's walls.
+        let bounds = runs.iter().fold(Bounds::EMPTY, |bounds, &run| bounds.union(print.runs[run].bounds));
+        match clusters.iter().position(|it| it.0.contains(bounds.min) && it.0.contains(bounds.max)) {
+            Some(host) => {
+                islands[host].extend(runs);
+                islands[host].sort_unstable();
+            }
+            None => islands.push(runs.to_vec()),
+        }
+    }
+    islands.into_iter().flat_map(|runs| Island::new(print, layer, runs).pockets()).collect()
 }
 
 struct Island<'p> {

@@ -21,6 +21,8 @@ pub struct Rebuilt<'a> {
 
 pub struct Filler<'a> {
     pub print: &'a Print<'a>,
+    /// Lowest first.
+    pub regions: &'a [Region],
     /// These two have an entry for each object that has regions.
     pub sparse: &'a [Option<Sparse>],
     pub foams: &'a [Option<Grown>],
@@ -32,13 +34,9 @@ pub struct Filler<'a> {
 
 impl<'a> Filler<'a> {
     /// Returns the regions that could be rebuilt, in printing order.
-    pub fn fill(
-        &self,
-        regions: &'a [Region],
-        tick: &(dyn Fn() + Sync),
-    ) -> Result<Vec<Rebuilt<'a>>, CheckError> {
+    pub fn fill(&self, tick: &(dyn Fn() + Sync)) -> Result<Vec<Rebuilt<'a>>, CheckError> {
         let mut by_pass = vec![Vec::new(); self.print.passes.len()];
-        regions.iter().for_each(|region| by_pass[self.print.runs[region.anchor].pass].push(region));
+        self.regions.iter().for_each(|region| by_pass[self.print.runs[region.anchor].pass].push(region));
         let mut done: Vec<Vec<Rebuilt>> = by_pass.iter().map(|_| Vec::new()).collect();
         // Every second pass goes first, so that those between can keep their bridges away from both neighbours'.
         for first in [0, 1] {

@@ -47,9 +47,9 @@ impl Job<'_> {
         let foams = foams?;
         let connect = if purges_into_infill(print) { Connect::None } else { wish.connect };
         let (model, spool) = (calibration.model, self.spool);
-        let filler = Filler { print, sparse: &sparse, foams: &foams, wish, connect, model, spool };
-        let rebuilt =
-            filler.fill(&regions, &progress.between(0.5, 0.95).ticker(print.passes.len())).map_err(fail)?;
+        let filler =
+            Filler { print, regions: &regions, sparse: &sparse, foams: &foams, wish, connect, model, spool };
+        let rebuilt = filler.fill(&progress.between(0.5, 0.95).ticker(print.passes.len())).map_err(fail)?;
         self.describe(&rebuilt, &foams, &line_widths, summary);
         let sketch = self.rewriter.draws_page.then(|| sketch(print, &foams, &rebuilt));
 

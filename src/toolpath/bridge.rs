@@ -8,6 +8,9 @@ use crate::geometry::{Nearest, Point, SegmentIndex, Vector};
 use crate::print::{Run, weighted_median};
 use crate::profile::Connect;
 
+/// The flaw of standing on the next layer's bridge, which outweighs all others together.
+const STACKED: f64 = 1.0;
+
 /// A place on a kept extrusion.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spot {
@@ -42,7 +45,6 @@ pub struct Walls<'p> {
     origins: Vec<Origin>,
     /// A wall further away could have something else in between.
     reach: f64,
-    taken: Vec<Point>,
 }
 
 impl<'p> Walls<'p> {
@@ -77,7 +79,7 @@ impl<'p> Walls<'p> {
         }
         let wall_width = weighted_median(widths).unwrap_or(0.0);
         let reach = (wall_width + line_width) / 2.0 + 0.5 * line_width.min(wall_width);
-        Self { request, index: SegmentIndex::new(segments), origins, reach, taken: Vec::new() }
+        Self { request, index: SegmentIndex::new(segments), origins, reach }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -96,8 +98,14 @@ impl<'p> Walls<'p> {
         ((OPEN_SHARE * length / region.line_width) as usize).max(1)
     }
 
-    /// The least flawed site on one loop's stretches, which is then taken.
-    pub fn take_site(&mut self, edge: &Rim, stretches: &[Stretch]) -> Option<Site> {
+    /// The least flawed site on one loop's stretches, clear of those `taken` on this layer.
+    pub fn best_site(
+        &self,
+        edge: &Rim,
+        stretches: &[Stretch],
+        taken: &[Point],
+        may_stack: bool,
+    ) -> Option<Site> {
         const END_MARGIN: f64 = 0.01;
         const FIRST_LOOK: f64 = 48.0;
         let width = self.request.region.line_width;
@@ -110,15 +118,14 @@ impl<'p> Walls<'p> {
         };
         let best = |spacing: f64| {
             let places = stretches.iter().flat_map(|stretch| candidates(stretch, spacing));
-            places.filter_map(|places| self.site(edge, places)).min_by(|a, b| a.flaws.total_cmp(&b.flaws))
+            let sites = places.filter_map(|places| self.site(edge, places, taken));
+            sites.filter(|site| may_stack || site.flaws < STACKED).min_by(|a, b| a.flaws.total_cmp(&b.flaws))
         };
         let length: f64 = stretches.iter().map(|stretch| stretch.length).sum();
-        let site = best((length / FIRST_LOOK).max(width)).or_else(|| best(width / 2.0))?;
-        self.taken.push(site.spots[0].at);
-        Some(site)
+        best((length / FIRST_LOOK).max(width)).or_else(|| best(width / 2.0))
     }
 
-    fn site(&self, edge: &Rim, places: [Place; 2]) -> Option<Site> {
+    fn site(&self, edge: &Rim, places: [Place; 2], taken: &[Point]) -> Option<Site> {
         let width = self.request.region.line_width;
         let corners = places.map(|place| edge.point(place));
         let feet = [self.index.nearest(corners[0], self.reach)?, self.index.nearest(corners[1], self.reach)?];
@@ -128,19 +135,16 @@ impl<'p> Walls<'p> {
         let near = |bridges: &[Point], widths: f64| {
             bridges.iter().any(|at| at.distance(feet[0].at) < widths * width)
         };
-        if first.run != second.run
-            || opening > 1.5 * width
-            || sides_apart < 0.7 * width
-            || near(&self.taken, 4.0)
-        {
+        if first.run != second.run || opening > 1.5 * width || sides_apart < 0.7 * width || near(taken, 4.0) {
             return None;
         }
         let spots = [self.spot(feet[0])?, self.spot(feet[1])?];
         // Among equally good sites, the favoured one moves round the part by the golden ratio each layer.
         let turn = self.request.region.layer as f64 * 0.618 + places[0].along / edge.length(places[0].ring);
         let span = (feet[0].distance + feet[1].distance) / self.reach;
-        let flaws =
-            f64::from(near(self.request.neighbours, 6.0)) + self.bend(feet[0]) + 0.02 * (turn.fract() + span);
+        let flaws = STACKED * f64::from(near(self.request.neighbours, 4.0))
+            + self.bend(feet[0])
+            + 0.02 * (turn.fract() + span);
         Some(Site { places, spots, flaws })
     }
 

@@ -52,19 +52,20 @@ pub fn fill(request: &Request, curve: &[Point]) -> Option<Fill> {
     let core = Rim::new(&region.core);
     let chords = chords::cut(curve, &core)?;
     let frame = Frame { rings: &region.edge, edge: Rim::new(&region.edge), core, chords, line_width };
-    let mut walls = Walls::around(request);
-    let is_joined = |strands: &Vec<Strand>| strands.iter().any(|strand| strand.opening.is_some());
-    let mut strands = join(&frame, false, &mut walls, request.start_near)?;
-    if !is_joined(&strands) && !walls.is_empty() {
-        // Where skin lines most of a region, the wall may only touch the unprinted half of its edge.
-        strands = join(&frame, true, &mut walls, request.start_near).filter(is_joined).unwrap_or(strands);
+    let walls = Walls::around(request);
+    let join = |inverted| join(&frame, inverted, &walls, request.start_near);
+    let loose = |strands: &Vec<Strand>| strands.iter().filter(|strand| strand.opening.is_none()).count();
+    let mut strands = join(false)?;
+    // The wall, or a neck between two pieces, may lie only along the unprinted half of the edge.
+    if loose(&strands) > usize::from(walls.is_empty()) {
+        strands = join(true).filter(|inverted| loose(inverted) < loose(&strands)).unwrap_or(strands);
     }
     let length = strands.iter().map(|strand| polyline_length(&strand.points)).sum();
     let pattern_length = frame.chords.iter().map(|chord| polyline_length(&chord.points)).sum();
     (!strands.is_empty()).then_some(Fill { strands, pattern_length, length })
 }
 
-fn join(frame: &Frame, inverted: bool, walls: &mut Walls, start_near: Point) -> Option<Vec<Strand>> {
+fn join(frame: &Frame, inverted: bool, walls: &Walls, start_near: Point) -> Option<Vec<Strand>> {
     let mut net = Net::new(frame, inverted)?;
     // Long links add weight and have little under them, so walls are opened instead as far as they can
     // afford it, and half as far again to avoid a link that would land on other lines.
@@ -74,15 +75,18 @@ fn join(frame: &Frame, inverted: bool, walls: &mut Walls, start_near: Point) -> 
     net.link_loops(clean().filter(|link| link.length <= SHORT_LINK), 0);
     net.link_loops(clean(), affordable);
     net.link_loops(&links, affordable * 3 / 2);
-    let mut stretches = if walls.is_empty() { Vec::new() } else { net.loose_stretches() };
-    stretches.sort_by_key(|stretch| stretch.piece);
-    let mut bridges = Vec::new();
-    for piece in stretches.chunk_by(|a, b| a.piece == b.piece) {
-        if let Some(site) = walls.take_site(&frame.edge, piece) {
-            bridges.push((net.open(piece[0].piece, site.places), site.spots));
+    let (mut bridges, mut taken) = (Vec::new(), Vec::new());
+    for may_stack in [false, true] {
+        let mut stretches = if walls.is_empty() { Vec::new() } else { net.loose_stretches() };
+        stretches.sort_by_key(|stretch| stretch.piece);
+        for piece in stretches.chunk_by(|a, b| a.piece == b.piece) {
+            if let Some(site) = walls.best_site(&frame.edge, piece, &taken, may_stack) {
+                taken.push(site.spots[0].at);
+                bridges.push((net.open(piece[0].piece, site.places), site.spots));
+            }
         }
+        net.link_loops(&links, 0);
     }
-    net.link_loops(&links, 0);
     let mut strands = Vec::new();
     for (mut ends, mut spots) in bridges {
         if (spots[1].extrusion, spots[1].fraction) < (spots[0].extrusion, spots[0].fraction) {

@@ -219,6 +219,7 @@ impl<'r> Net<'r> {
             let nearest = probes
                 .filter_map(|along| chords.nearest(self.core.point(self.core.advance(from, along)), width));
             let overlap = nearest.map(|chord| (width - chord.distance) / 2.0).sum();
+
             Some(Link { pair, length: edge + core, overlap })
         };
         self.neighbours(false).into_iter().filter_map(link).collect()
@@ -307,10 +308,9 @@ impl<'r> Net<'r> {
     }
 }
 
-/// A corner of the curve that barely pokes into the core.
+/// A corner of the curve that barely pokes into the core, and is not worth a bridge or a link.
 fn is_speck(chord: &Chord, line_width: f64) -> bool {
     let [first, last] = [chord.points[0], chord.points[chord.points.len() - 1]];
-    chord.ends[0].ring == chord.ends[1].ring
-        && first.distance(last) < LEAST_STUB_GAP * line_width
-        && polyline_length(&chord.points) < 3.0 * line_width
+    let longest = if first.distance(last) < LEAST_STUB_GAP * line_width { 3.0 } else { 2.0 };
+    chord.ends[0].ring == chord.ends[1].ring && polyline_length(&chord.points) < longest * line_width
 }

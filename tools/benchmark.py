@@ -1,0 +1,131 @@
+#!/usr/bin/env python3
+"""Reruns every figure in docs/performance.md, and prints them as Markdown tables.
+
+    tools/benchmark.py [--keep FOLDER] [speed] [scaling] [accuracy] [time]
+
+Needs the shared tools in ../shared, and their setup.sh to have been run.
+"""
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from workshop import ROOT, SLICERS, SPECS, TOOLS, Workshop
+
+RUNS = 3
+RELEASE = ROOT / "target" / "release"
+
+
+def table(*headings: str) -> None:
+    print()
+    row(headings)
+    row(["---"] * len(headings))
+
+
+def row(cells: Iterable[str]) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def rewrite(shop: Workshop, original: Path, *flags: str | Path) -> tuple[float, float, float]:
+    """Returns the seconds, the peak memory in MB and the result's size in MB."""
+    result, usage = shop.folder / "result.gcode", shop.folder / "usage"
+    result.unlink(missing_ok=True)
+    started = time.perf_counter()
+    subprocess.run(["time", "-f%M", "-o", usage, shop.binary, "-q", *flags, "-o", result, original], check=True)
+    return time.perf_counter() - started, int(usage.read_text()) * 1024 / 1e6, result.stat().st_size / 1e6
+
+
+def figures(runs: list[tuple[float, float, float]]) -> list[str]:
+    seconds, memory, size = zip(*runs)
+    return [f"{statistics.median(seconds):.2f} s", f"{max(memory):.0f} MB", f"{size[0]:.0f} MB"]
+
+
+def speed(shop: Workshop) -> None:
+    table("Model", "PrusaSlicer's slice", "crossfill", "Peak memory", "Result")
+    for model in ("bracket", "insole", "saddle"):
+        original, slices, runs = shop.folder / f"prusa-{model}.gcode", [], []
+        for _ in range(RUNS):
+            slices.append(shop.run_slicer("prusa", model, original, []))
+            runs.append(rewrite(shop, original, "-p", shop.spec("gradient")))
+        row([model, f"{statistics.median(slices):.2f} s", *figures(runs)])
+
+
+def scaling(shop: Workshop) -> None:
+    table("Case", "crossfill", "Peak memory", "Result")
+    large_bed = "bed_shape=-500x-500,800x-500,800x800,-500x800 max_print_height=800"
+    for name, model, settings, flags in [
+        ("cube", "cube", "", ["-d", "25"]),
+        ("cube, 10 times the layers", "cube", "layer_height=0.01", ["-d", "25"]),
+        ("cube, 10 objects", "cube", f"{large_bed} duplicate=10", ["-d", "25"]),
+        ("cube, 10 times the volume", "cube", f"{large_bed} scale=2.154", ["-d", "25"]),
+        ("cube, 128 images of 128×128", "cube", "", ["-p", str(shop.spec("gradient"))]),
+        ("cube, 512 images of 512×512", "cube", "", ["-p", str(shop.spec("gradient", 512))]),
+        ("saddle at 10%", "saddle", "", ["-d", "10"]),
+        ("saddle at 40%", "saddle", "", ["-d", "40"]),
+    ]:
+        original = shop.slice("prusa", model, settings)
+        row([name, *figures([rewrite(shop, original, *flags) for _ in range(RUNS)])])
+
+
+def accuracy(shop: Workshop) -> None:
+    def measure(slicer: str, spec: str, *flags: str | Path) -> dict[str, float]:
+        original = shop.slice(slicer, "cube")
+        rewrite(shop, original, *flags)
+        check = [TOOLS / "gcheck.py", original, shop.folder / "result.gcode", "--spec", spec, "--width", "0.38"]
+        run = subprocess.run([sys.executable, "-B", *map(str, check), "--json"], capture_output=True, check=True)
+        return dict(json.loads(run.stdout))
+
+    table("Slicer", "Measure", *SPECS)
+    for slicer in SLICERS:
+        measures = [measure(slicer, spec, "-p", shop.spec(spec)) for spec in SPECS]
+        for name in ("error_16w", "error_32w"):
+            row([slicer, name, *(f"{measured[name]:.2f}" for measured in measures)])
+    percents = ("5", "10", "15", "25", "30", "50", "60", "70")
+    table("Slicer", *(f"{percent}%" for percent in percents))
+    for slicer in SLICERS:
+        row([slicer, *(f"{measure(slicer, f'u{percent}', '-d', percent)['bias']:.2f}" for percent in percents)])
+
+
+def time_model(shop: Workshop) -> None:
+    def error(known: Path, other: Path) -> str:
+        predicted, stated = subprocess.check_output([RELEASE / "examples" / "predict_time", known, other]).split()
+        return f"{100 * (float(predicted) / float(stated) - 1):+.1f}%"
+
+    table("Slicer", "Model", "Gyroid from grid", "Grid from gyroid")
+    for slicer, key in zip(SLICERS, ("fill_pattern", "infill_pattern")):
+        for model in ("cube", "bracket", "insole"):
+            grid, gyroid = shop.slice(slicer, model), shop.slice(slicer, model, f"{key}=gyroid")
+            row([slicer, model, error(grid, gyroid), error(gyroid, grid)])
+
+
+SECTIONS: dict[str, Callable[[Workshop], None]] = {
+    "speed": speed,
+    "scaling": scaling,
+    "accuracy": accuracy,
+    "time": time_model,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("sections", nargs="*")
+    parser.add_argument("--keep", type=Path, help="keep the slices here, and reuse them")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"there is no section called {unknown.pop()}")
+    build = ["cargo", "build", "--release", "--features", "internals", "--bins", "--examples"]
+    subprocess.run(build, cwd=ROOT, check=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        shop = Workshop(RELEASE / "crossfill", options.keep or Path(scratch))
+        for section in options.sections or SECTIONS:
+            SECTIONS[section](shop)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,164 @@
+#!/usr/bin/env python3
+"""Slices test models with real slicers, rewrites them, and has the independent checker judge each result.
+
+    tools/verify.py [--binary PATH] [--keep FOLDER] [PATTERN ...]
+
+Needs the shared tools and corpus in ../shared, and their setup.sh to have been run. A PATTERN picks the
+cases whose names contain it.
+"""
+
+import argparse
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from workshop import CORPUS, ROOT, SLICERS, SPECS, TOOLS, Workshop
+
+ACCURACY_LIMITS = {
+    "error_16w": dict(zip(SPECS, (0.75, 0.35, 0.70, 2.6, 3.6))),
+    "error_32w": dict(zip(SPECS, (0.30, 0.20, 0.35, 1.6, 2.0))),
+}
+PRESETS = ("soft-top", "dense-walls", "radial", "insole", "saddle", "phantom")
+TWO_TOOLS = "nozzle_diameter=0.4,0.4 filament_diameter=1.75,1.75 infill_extruder=2"
+
+# name: (model, PrusaSlicer's settings, CuraEngine's); None where that slicer cannot produce it.
+STRUCTURES: dict[str, tuple[str, str | None, str | None]] = {
+    "unlabelled": ("pair", "gcode_label_objects=0", None),
+    "one-at-a-time": ("pair", "complete_objects=1", "print_sequence=one_at_a_time"),
+    "infill-tool": ("pair", TWO_TOOLS, None),
+    "wipe-tower": ("pair", f"{TWO_TOOLS} wipe_tower=1 wipe_tower_x=20 wipe_tower_y=20", None),
+    "supports": (
+        "bracket",
+        "support_material=1 support_material_threshold=80 support_material_contact_distance=0.13",
+        "support_enable=true support_angle=10",
+    ),
+    "raft": ("block", "raft_layers=3", "adhesion_type=raft"),
+    "variable-height": ("bracket", None, "adaptive_layer_height_enabled=true"),
+    "other-order": ("pair", "infill_first=1", "infill_before_walls=false"),
+    "outer-first": ("pair", "external_perimeters_first=1", "inset_direction=outside_in outer_inset_first=true"),
+    "one-wall": ("bracket", "perimeters=1", "wall_line_count=1"),
+    "coasting": ("pair", None, "coasting_enable=true"),
+    "other-e-mode": ("pair", "use_relative_e_distances=0", "relative_extrusion=true"),
+    "firmware-retraction": ("pair", "use_firmware_retraction=1 wipe=0", "machine_firmware_retract=true"),
+    "extra-prime": ("pair", "retract_restart_extra=0.1", "retraction_extra_prime_amount=0.3"),
+    "hop-no-combing": ("pair", None, "retraction_hop_enabled=true retraction_combing=off"),
+    "accelerations": (
+        "pair",
+        "default_acceleration=1000 infill_acceleration=3000 perimeter_acceleration=600",
+        "acceleration_enabled=true jerk_enabled=true acceleration_infill=3500 acceleration_wall=900",
+    ),
+    "volumetric": ("pair", "use_volumetric_e=1", "machine_gcode_flavor=UltiGCode"),
+    "thick-filament": ("pair", "filament_diameter=2.85", "material_diameter=2.85"),
+    "lightning": ("bracket", "fill_pattern=lightning", "infill_pattern=lightning"),
+    "combined": ("pair", "infill_every_layers=2", "infill_sparse_thickness=0.4"),
+    "foam-grid": ("foam", "", ""),
+    "foam-gyroid": ("foam", "fill_pattern=gyroid", "infill_pattern=gyroid"),
+}
+UNCHANGED = ("no-infill", "vase")
+REFUSED = ("unlabelled",)
+
+
+@dataclass
+class Case:
+    name: str
+    source: Path | tuple[str, str, str]  # a file, or a slicer, a model and settings
+    flags: list[str]
+    spec: str | None = None
+    limits: dict[str, float] = field(default_factory=dict)
+
+
+def cases(shop: Workshop) -> Iterator[Case]:
+    gradient = ["-p", str(shop.spec("gradient"))]
+    for slicer in SLICERS:
+        for model in ("block", "bracket", "pair", "insole"):
+            yield Case(f"model/{slicer}-{model}", (slicer, model, ""), gradient)
+        for spec in SPECS:
+            limits = {measure: table[spec] for measure, table in ACCURACY_LIMITS.items()}
+            yield Case(f"accuracy/{slicer}-{spec}", (slicer, "cube", ""), ["-p", str(shop.spec(spec))], spec, limits)
+        for percent in (5, 10, 30, 55, 70):
+            yield Case(
+                f"uniform/{slicer}-{percent}", (slicer, "cube", ""), ["-d", str(percent)], f"u{percent}", {"bias": 0.5}
+            )
+    for name, (model, *settings) in STRUCTURES.items():
+        for slicer, setting in zip(SLICERS, settings):
+            if setting is not None:
+                yield Case(f"structure/{slicer}-{name}", (slicer, model, setting), ["-d", "25"])
+    for kind in ("gradient", "formula", "points"):
+        profile = ["-p", str(ROOT / "fixtures" / f"paper-{kind}.toml")]
+        yield Case(f"kind/{kind}", ("cura", "cube", ""), profile, "gradient", {"error_16w": 1.0})
+    for preset in PRESETS:
+        yield Case(f"preset/{preset}", ("prusa", "bracket", ""), ["-p", preset])
+    for path in sorted(CORPUS.glob("*-*")):
+        yield Case(f"corpus/{path.name}", path, ["-d", "25"])
+    yield Case("hook/prusa", ("prusa", "bracket", ""), gradient)
+
+
+def judge(case: Case, shop: Workshop) -> tuple[list[str], str]:
+    """Returns what is wrong, and the figures worth showing."""
+    original = case.source if isinstance(case.source, Path) else shop.slice(*case.source)
+    result = shop.folder / f"result-{case.name.replace('/', '-')}"
+    result.unlink(missing_ok=True)
+    if case.name.startswith("hook/") and not isinstance(case.source, Path):
+        hook = "post_process=" + shlex.join([str(shop.binary), *case.flags])
+        shop.run_slicer(case.source[0], case.source[1], result, [hook])
+        return (
+            ([], "")
+            if b"by crossfill" in result.read_bytes() and not check(case, original, result)[0]
+            else (["hook"], "")
+        )
+    run = subprocess.run(
+        [shop.binary, *case.flags, "-o", result, original], capture_output=True, text=True, check=False
+    )
+    if case.source == original and any(word in original.name for word in REFUSED):
+        refused = run.returncode == 1 and not result.exists() and run.stderr.count("\n") == 1
+        return [] if refused else ["not refused"], "refused"
+    if run.returncode:
+        return [run.stderr.strip()], ""
+    if case.source == original and any(word in original.name for word in UNCHANGED):
+        unchanged = result.read_bytes() == original.read_bytes() and "warning" in run.stderr
+        return [] if unchanged else ["changed"], "unchanged"
+    return check(case, original, result)
+
+
+def check(case: Case, original: Path, result: Path) -> tuple[list[str], str]:
+    flags = ["--spec", case.spec] if case.spec else []
+    if not isinstance(case.source, Path) and case.source[0] == "cura":
+        flags += ["--width", "0.38" if case.source[1] in ("cube", "insole", "saddle") else "0.45"]
+    command = [sys.executable, str(TOOLS / "gcheck.py"), str(original), str(result), *flags]
+    run = subprocess.run(command, capture_output=True, text=True, check=False)
+    rows = [line.split() for line in run.stdout.splitlines()]
+    if not rows:
+        return [run.stderr.strip()], ""
+    measures = {row[0]: " ".join(row[1:4]) if row[0] == "retractions" else row[1] for row in rows}
+    faults = [f"{row[0]} {row[1]}" for row in rows if "FAIL" in row]
+    faults += [f"{name} past {limit}" for name, limit in case.limits.items() if float(measures[name]) > limit]
+    shown = case.limits or ("overlap_pct", "runs_per_region", "loose_pct", "retractions")
+    return faults, json.dumps({name: measures[name] for name in shown}).replace('"', "")[1:-1]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("patterns", nargs="*")
+    parser.add_argument("--binary", type=Path, default=ROOT / "target/release/crossfill")
+    parser.add_argument("--keep", type=Path, help="keep slices and results here, and reuse the slices")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
+        shop = Workshop(options.binary.resolve(), options.keep or Path(scratch))
+        chosen = [case for case in cases(shop) if any(pattern in case.name for pattern in options.patterns or [""])]
+        failed = 0
+        for case, (faults, figures) in zip(chosen, pool.map(lambda case: judge(case, shop), chosen)):
+            failed += bool(faults)
+            print(f"{'FAIL' if faults else 'ok':4} {case.name:40} {'; '.join([*faults, figures])}", flush=True)
+    print(f"{len(chosen) - failed} passed, {failed} failed")
+    return bool(failed) or not chosen
+
+
+if __name__ == "__main__":
+    sys.exit(main())
