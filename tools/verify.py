@@ -8,7 +8,6 @@ cases whose names contain it.
 """
 
 import argparse
-import json
 import os
 import shlex
 import subprocess
@@ -63,6 +62,8 @@ STRUCTURES: dict[str, tuple[str, str | None, str | None]] = {
 }
 UNCHANGED = ("no-infill", "vase")
 REFUSED = ("unlabelled",)
+# The checker cannot read this file's infill width, which is 200% of 0.5 mm, and would assume 0.42 mm.
+WIDTHS = {"simplify3d-4.0-benchy-dual.gcode.gz": "1.0"}
 
 
 @dataclass
@@ -108,11 +109,7 @@ def judge(case: Case, shop: Workshop) -> tuple[list[str], str]:
     if case.name.startswith("hook/") and not isinstance(case.source, Path):
         hook = "post_process=" + shlex.join([str(shop.binary), *case.flags])
         shop.run_slicer(case.source[0], case.source[1], result, [hook])
-        return (
-            ([], "")
-            if b"by crossfill" in result.read_bytes() and not check(case, original, result)[0]
-            else (["hook"], "")
-        )
+        return check(case, original, result) if b"by crossfill" in result.read_bytes() else (["not rewritten"], "")
     run = subprocess.run(
         [shop.binary, *case.flags, "-o", result, original], capture_output=True, text=True, check=False
     )
@@ -127,20 +124,33 @@ def judge(case: Case, shop: Workshop) -> tuple[list[str], str]:
     return check(case, original, result)
 
 
-def check(case: Case, original: Path, result: Path) -> tuple[list[str], str]:
-    flags = ["--spec", case.spec] if case.spec else []
-    if not isinstance(case.source, Path) and case.source[0] == "cura":
-        flags += ["--width", "0.38" if case.source[1] in ("cube", "insole", "saddle") else "0.45"]
-    command = [sys.executable, str(TOOLS / "gcheck.py"), str(original), str(result), *flags]
-    run = subprocess.run(command, capture_output=True, text=True, check=False)
+def measure(script: Path, *arguments: str | Path) -> tuple[dict[str, str], list[str]]:
+    """Returns a checker's measures, and the names of those past their limits."""
+    run = subprocess.run([sys.executable, "-B", script, *arguments], capture_output=True, text=True, check=False)
     rows = [line.split() for line in run.stdout.splitlines()]
     if not rows:
-        return [run.stderr.strip()], ""
+        raise RuntimeError(f"{script.name} {arguments} failed: {run.stderr}")
     measures = {row[0]: " ".join(row[1:4]) if row[0] == "retractions" else row[1] for row in rows}
-    faults = [f"{row[0]} {row[1]}" for row in rows if "FAIL" in row]
-    faults += [f"{name} past {limit}" for name, limit in case.limits.items() if float(measures[name]) > limit]
-    shown = case.limits or ("overlap_pct", "runs_per_region", "loose_pct", "retractions")
-    return faults, json.dumps({name: measures[name] for name in shown}).replace('"', "")[1:-1]
+    return measures, [row[0] for row in rows if "FAIL" in row]
+
+
+def check(case: Case, original: Path, result: Path) -> tuple[list[str], str]:
+    slicer, model = ("", "") if isinstance(case.source, Path) else case.source[:2]
+    flags = ["--spec", case.spec] if case.spec else []
+    if slicer == "cura":
+        flags += ["--width", "0.38" if model in ("cube", "insole", "saddle") else "0.45"]
+    if original.name in WIDTHS:
+        flags += ["--width", WIDTHS[original.name]]
+    measures, failed = measure(TOOLS / "gcheck.py", original, result, *flags)
+    shown = list(case.limits or ("overlap_pct", "runs_per_region", "loose_pct", "retractions"))
+    if model == "foam":
+        # Support is judged against the model's true outline instead of its hull; check_bare.py says why.
+        true_measures, true_failed = measure(ROOT / "tools" / "check_bare.py", original, result)
+        measures |= {f"true_{name}": value for name, value in true_measures.items()}
+        failed = [name for name in failed if name != "unsupported_pct"] + [f"true_{name}" for name in true_failed]
+        shown += ["unsupported_pct", "true_unsupported_pct", "true_outside_pct"]
+    failed += [name for name, limit in case.limits.items() if float(measures[name]) > limit]
+    return [f"{name} is {measures[name]}" for name in failed], ", ".join(f"{name} {measures[name]}" for name in shown)
 
 
 def main() -> int:

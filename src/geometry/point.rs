@@ -93,8 +93,4 @@ impl Bounds {
     pub fn size(self) -> Point {
         self.max - self.min
     }
-
-    pub fn centre(self) -> Point {
-        self.min.lerp(self.max, 0.5)
-    }
 }
