@@ -56,20 +56,29 @@ def speed(shop: Workshop) -> None:
         row([model, f"{statistics.median(slices):.2f} s", *figures(runs)])
 
 
+def transformed_cube(shop: Workshop, *transform: str) -> Path:
+    """The cube, sliced with its usual settings after one of PrusaSlicer's command-line transforms."""
+    model, path = shop.folder / "cube.stl", shop.folder / f"prusa-cube{''.join(transform)}.gcode"
+    if not path.exists():
+        shop.prints("stl", "cube", model)
+        settings = ["--load", str(shop.slice("prusa", "cube"))]
+        subprocess.run(["prusa-slicer", "-g", *settings, *transform, "-o", path, model], capture_output=True, check=True)
+    return path
+
+
 def scaling(shop: Workshop) -> None:
     table("Case", "crossfill", "Peak memory", "Result")
-    large_bed = "bed_shape=-500x-500,800x-500,800x800,-500x800 max_print_height=800"
-    for name, model, settings, flags in [
-        ("cube", "cube", "", ["-d", "25"]),
-        ("cube, 10 times the layers", "cube", "layer_height=0.01", ["-d", "25"]),
-        ("cube, 10 objects", "cube", f"{large_bed} duplicate=10", ["-d", "25"]),
-        ("cube, 10 times the volume", "cube", f"{large_bed} scale=2.154", ["-d", "25"]),
-        ("cube, 128 images of 128×128", "cube", "", ["-p", str(shop.spec("gradient"))]),
-        ("cube, 512 images of 512×512", "cube", "", ["-p", str(shop.spec("gradient", 512))]),
-        ("saddle at 10%", "saddle", "", ["-d", "10"]),
-        ("saddle at 40%", "saddle", "", ["-d", "40"]),
+    cube, saddle, uniform = shop.slice("prusa", "cube"), shop.slice("prusa", "saddle"), ["-d", "25"]
+    for name, original, flags in [
+        ("cube", cube, uniform),
+        ("cube, 10 times the layers", shop.slice("prusa", "cube", "layer_height=0.01"), uniform),
+        ("cube, 10 objects", transformed_cube(shop, "--duplicate", "10"), uniform),
+        ("cube, 10 times the volume", transformed_cube(shop, "--scale", "2.154"), uniform),
+        ("cube, 128 images of 128×128", cube, ["-p", str(shop.spec("gradient"))]),
+        ("cube, 512 images of 512×512", cube, ["-p", str(shop.spec("gradient", 512))]),
+        ("saddle at 10%", saddle, ["-d", "10"]),
+        ("saddle at 40%", saddle, ["-d", "40"]),
     ]:
-        original = shop.slice("prusa", model, settings)
         row([name, *figures([rewrite(shop, original, *flags) for _ in range(RUNS)])])
 
 

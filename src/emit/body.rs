@@ -11,8 +11,8 @@ use crate::toolpath::{Bead, Spot, Strand};
 
 const MICRONS: f64 = 1e3;
 const E_STEPS: f64 = 1e5;
-/// A shorter move would only be a hiccup for the printer.
-const SHORTEST_MOVE: f64 = 0.005;
+/// In microns. A shorter move would only be a hiccup for the printer.
+const SHORTEST_MOVE: f64 = 5.0;
 /// Long strands are kept in parts of about this many seconds, so that progress can be reported in between.
 const PART_SECONDS: f64 = 60.0;
 
@@ -31,7 +31,11 @@ pub struct Body<'a> {
 
 /// Where a point lands once it is written.
 pub fn rounded(at: Point) -> Point {
-    point(to_steps(at.x, MICRONS) as f64, to_steps(at.y, MICRONS) as f64) / MICRONS
+    in_microns(at) / MICRONS
+}
+
+fn in_microns(at: Point) -> Point {
+    point(to_steps(at.x, MICRONS) as f64, to_steps(at.y, MICRONS) as f64)
 }
 
 /// `f64::round` is a slow library call on baseline x86-64.
@@ -52,36 +56,37 @@ impl<'a> Body<'a> {
         let mut text = Vec::with_capacity(strand.points.len() * 36);
         let mut line_ends = Vec::with_capacity(strand.points.len());
         let mut clock = Clock::new(model);
-        let (mut at, mut length, mut fed) = (start, 0.0, 0);
-        let last = rounded(strand.points[strand.points.len() - 1]);
+        let (mut at, mut length, mut fed) = (in_microns(start), 0.0, 0);
+        let last = in_microns(strand.points[strand.points.len() - 1]);
+        let is_short = |step: Point| step.dot(step) < SHORTEST_MOVE * SHORTEST_MOVE;
         for (number, &next) in strand.points.iter().enumerate().skip(1) {
-            let next = rounded(next);
-            let step = at.distance(next);
-            let is_last = number + 1 == strand.points.len();
-            if step == 0.0 || !is_last && (step < SHORTEST_MOVE || next.distance(last) < SHORTEST_MOVE) {
+            let (next, is_last) = (in_microns(next), number + 1 == strand.points.len());
+            if next == at || !is_last && (is_short(next - at) || is_short(last - next)) {
                 continue;
             }
+            let step = (next - at) * MICRONS.recip();
             // Rounding the running total carries each move's remainder on to the next.
-            length += step;
+            length += step.length();
             let total = to_steps(length * bead.e_per_mm, E_STEPS).max(fed + 1);
             text.extend_from_slice(b"G1 X");
-            push_scaled::<3>(&mut text, to_steps(next.x, MICRONS));
+            push_scaled::<3>(&mut text, next.x as i64);
             text.extend_from_slice(b" Y");
-            push_scaled::<3>(&mut text, to_steps(next.y, MICRONS));
+            push_scaled::<3>(&mut text, next.y as i64);
             text.extend_from_slice(b" E");
             push_scaled::<5>(&mut text, if bead.style.e_is_relative { total - fed } else { total });
             if line_ends.is_empty() {
                 text.extend_from_slice(b" F");
                 push_decimal::<0>(&mut text, feed);
             }
-            text.extend_from_slice(fence.print.line_end);
+            fence.print.line_end.iter().for_each(|&byte| text.push(byte));
             line_ends.push(text.len());
-            clock.add_line(next - at, feed / 60.0, bead.style.limits);
+            clock.add_line(step, feed / 60.0, bead.style.limits);
             (at, fed) = (next, total);
         }
 
         let (opening, e) = (strand.opening, fed as f64 / E_STEPS);
-        let mut body = Self { bead: bead.clone(), opening, start, end: at, e, feed, parts: Vec::new() };
+        let mut body =
+            Self { bead: bead.clone(), opening, start, end: at / MICRONS, e, feed, parts: Vec::new() };
         fence.check(&body, &text)?;
         let offset = spool.append(&text)?;
         let (mut from, mut since) = (0, 0.0);

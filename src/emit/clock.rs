@@ -79,6 +79,7 @@ impl Clock {
         }
     }
 
+    #[inline]
     pub fn add_line(&mut self, step: Point, speed: f64, limits: Limits) {
         let (model, length) = (&self.model, step.length());
         if length == 0.0 {

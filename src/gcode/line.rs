@@ -1,7 +1,7 @@
 //! The line parser. It borrows from the text, so a line's bytes can always be written back as they were.
 
 use nom::branch::alt;
-use nom::bytes::complete::{take_till, take_while1};
+use nom::bytes::complete::{tag, take_till, take_while1};
 use nom::character::complete::{char, digit1, one_of, space0, u32 as integer};
 use nom::combinator::{opt, verify};
 use nom::error::{Error, ErrorKind};
@@ -47,7 +47,25 @@ pub struct Code<'a> {
 }
 
 impl<'a> Line<'a> {
+    #[inline]
     pub fn parse(line: &'a [u8]) -> Self {
+        // Nearly every line starts this way, and trying the other ways first would double its cost.
+        let straight_move: IResult<_, _> = tag("G1 ").parse(line);
+        straight_move.map_or_else(
+            |_| Self::parse_any(line),
+            |(arguments, _)| {
+                Self::Code(Code {
+                    letter: b'G',
+                    number: 1,
+                    has_subcode: false,
+                    has_line_number: false,
+                    arguments,
+                })
+            },
+        )
+    }
+
+    fn parse_any(line: &'a [u8]) -> Self {
         let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line).trim_ascii();
         match line.first() {
             None => Self::Blank,
@@ -93,48 +111,65 @@ fn named(input: &[u8]) -> IResult<&[u8], Line<'_>> {
         .parse(input)
 }
 
-fn word(mut input: &[u8]) -> IResult<&[u8], (u8, Option<f64>)> {
-    loop {
-        let (rest, letter) =
-            verify(upper_case, |letter| !matches!(letter, b';' | b'*')).parse(input.trim_ascii_start())?;
-        if letter != b'(' {
-            return opt(decimal).map(|value| (letter, value)).parse(rest.trim_ascii_start());
-        }
-        (input, _) = (take_till(|byte| byte == b')'), char(')')).parse(rest)?;
+#[inline(always)]
+fn word(input: &[u8]) -> IResult<&[u8], (u8, Option<f64>)> {
+    let mut input = input.trim_ascii_start();
+    while input.starts_with(b"(") {
+        input = aside(input)?.0.trim_ascii_start();
     }
+    match input.split_first() {
+        None | Some((b';' | b'*', _)) => Err(nom::Err::Error(Error::new(input, ErrorKind::Alpha))),
+        Some((letter, rest)) => {
+            let (rest, value) = decimal(rest.trim_ascii_start());
+            Ok((rest, (letter.to_ascii_uppercase(), value)))
+        }
+    }
+}
+
+#[cold]
+fn aside(input: &[u8]) -> IResult<&[u8], &[u8]> {
+    delimited(char('('), take_till(|byte| byte == b')'), char(')')).parse(input)
 }
 
 fn upper_case(input: &[u8]) -> IResult<&[u8], u8> {
     byte.map(|letter: u8| letter.to_ascii_uppercase()).parse(input)
 }
 
-/// A number without an exponent: in `X10E1`, the `E` starts the next word.
-fn decimal(input: &[u8]) -> IResult<&[u8], f64> {
+/// What follows a number, and the number if there is one. It has no exponent: in `X10E1`, the `E` starts
+/// the next word.
+#[inline(always)]
+fn decimal(input: &[u8]) -> (&[u8], Option<f64>) {
     const EXACT_DIGITS: usize = 15;
     const POWERS: [f64; EXACT_DIGITS + 1] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let sign = usize::from(matches!(input.first(), Some(b'-' | b'+')));
-    let (mut end, mut mantissa, mut digits, mut before_point) = (sign, 0_i64, 0, None);
-    while let Some(&byte) = input.get(end) {
-        match byte {
-            b'0'..=b'9' => {
-                mantissa = mantissa.wrapping_mul(10).wrapping_add(i64::from(byte - b'0'));
-                digits += 1;
-            }
-            b'.' if before_point.is_none() => before_point = Some(digits),
-            _ => break,
-        }
-        end += 1;
-    }
-    let size = match digits {
-        0 => None,
-        1..=EXACT_DIGITS => Some(mantissa as f64 / POWERS[digits - before_point.unwrap_or(digits)]),
-        _ => str::from_utf8(&input[sign..end]).ok().and_then(|text| text.parse().ok()),
+    let (sign, unsigned) = match input {
+        [b'-', rest @ ..] => (-1.0, rest),
+        [b'+', rest @ ..] | rest => (1.0, rest),
     };
-    match size.filter(|size| size.is_finite()) {
-        Some(size) => Ok((&input[end..], if input[0] == b'-' { -size } else { size })),
-        None => Err(nom::Err::Error(Error::new(input, ErrorKind::Float))),
+    let mut mantissa = 0;
+    let (rest, whole) = append_digits(unsigned, &mut mantissa);
+    let (rest, places) = rest.strip_prefix(b".").map_or((rest, 0), |rest| append_digits(rest, &mut mantissa));
+    let size = match whole + places {
+        0 => None,
+        1..=EXACT_DIGITS => Some(mantissa as f64 / POWERS[places]),
+        _ => long_decimal(&unsigned[..unsigned.len() - rest.len()]),
+    };
+    size.map_or((input, None), |size| (rest, Some(sign * size)))
+}
+
+/// What follows the digits, and how many there were.
+#[inline(always)]
+fn append_digits<'a>(input: &'a [u8], number: &mut i64) -> (&'a [u8], usize) {
+    let mut rest = input;
+    while let [digit @ b'0'..=b'9', after @ ..] = rest {
+        (*number, rest) = (number.wrapping_mul(10).wrapping_add(i64::from(digit - b'0')), after);
     }
+    (rest, input.len() - rest.len())
+}
+
+#[cold]
+fn long_decimal(digits: &[u8]) -> Option<f64> {
+    str::from_utf8(digits).ok()?.parse().ok().filter(|size: &f64| size.is_finite())
 }
 
 #[cfg(test)]

@@ -1,26 +1,38 @@
 //! Numbers as G-code wants them: no exponent and no trailing zeros.
 
 /// Appends `value ÷ 10^PLACES`. Integer arithmetic is several times faster than formatting a float.
+#[inline]
 pub fn push_scaled<const PLACES: usize>(text: &mut Vec<u8>, value: i64) {
-    let mut digits = [b'0'; 24];
-    let point = digits.len() - PLACES - 1;
-    let mut rest = value.unsigned_abs();
-    for digit in digits[point + 1..].iter_mut().rev() {
-        *digit += (rest % 10) as u8;
-        rest /= 10;
-    }
-    digits[point] = b'.';
-    let mut start = point;
-    while start == point || rest > 0 {
-        start -= 1;
-        digits[start] += (rest % 10) as u8;
-        rest /= 10;
-    }
-    let last = digits.iter().rposition(|&digit| digit != b'0').unwrap_or(point);
     if value < 0 {
         text.push(b'-');
     }
-    text.extend_from_slice(&digits[start..if last == point { point } else { last + 1 }]);
+    let scale = 10_u64.pow(PLACES as u32);
+    push_whole(text, value.unsigned_abs() / scale);
+    let (mut fraction, mut digits, mut kept) = (value.unsigned_abs() % scale, [b'0'; PLACES], 0);
+    for (place, digit) in digits.iter_mut().enumerate().rev() {
+        *digit += (fraction % 10) as u8;
+        fraction /= 10;
+        kept = kept.max(usize::from(*digit != b'0') * (place + 2));
+    }
+    // Writing every digit and cutting back spares a branch that cannot be predicted.
+    let end = text.len() + kept;
+    text.push(b'.');
+    text.extend_from_slice(&digits);
+    text.truncate(end);
+}
+
+#[inline]
+fn push_whole(text: &mut Vec<u8>, value: u64) {
+    let digit = |value: u64| b'0' + (value % 10) as u8;
+    match value {
+        0..10 => text.push(digit(value)),
+        10..100 => text.extend_from_slice(&[digit(value / 10), digit(value)]),
+        100..1000 => text.extend_from_slice(&[digit(value / 100), digit(value / 10), digit(value)]),
+        _ => {
+            push_whole(text, value / 10);
+            text.push(digit(value));
+        }
+    }
 }
 
 /// Appends `value`, rounded to `PLACES` decimals.

@@ -2,7 +2,7 @@
 
 use clipper2::{EndType, FillRule, JoinType, One, Path, Paths};
 
-use crate::geometry::{Point, Ring, point};
+use crate::geometry::{Point, Ring, Vector, point};
 
 /// The crate's own scalers would scale the mitre limit too, so the scaling is done here.
 const MICRONS: f64 = 1000.0;
@@ -23,25 +23,38 @@ fn from_clipper(paths: &Paths<One>) -> Vec<Ring> {
 
 /// The area within `radius` of open lines.
 pub fn thicken(lines: &[Vec<Point>], radius: f64) -> Vec<Ring> {
+    // Clipper sweeps a level line upwards, and pays at every corner for each edge that the line is crossing.
+    // Skin lying along that line costs a fraction of what it does at 45°.
+    let grain = grain(lines);
+    let turned = |lines: &[Vec<Point>], Point { x: cos, y: sin }| -> Vec<Vec<Point>> {
+        lines.iter().map(|line| line.iter().map(|&at| at * cos + at.left() * sin).collect()).collect()
+    };
+    let level = turned(lines, point(grain.x, -grain.y));
+    turned(&inflate(&level, radius, EndType::Square), grain)
+}
+
+/// The direction that lines mostly take, either way.
+fn grain(lines: &[Vec<Point>]) -> Point {
+    let steps = lines.iter().flat_map(|line| line.windows(2)).map(|pair| pair[1] - pair[0]);
+    let doubled_angle = |Point { x, y }: Point| point(x * x - y * y, 2.0 * x * y) / x.hypot(y).max(1e-9);
+    let sum = steps.map(doubled_angle).fold(Point::zero(), |sum, step| sum + step);
+    let halfway = sum.unit() + point(1.0, 0.0);
+    if halfway.length() < 1e-6 { point(0.0, 1.0) } else { halfway.unit() }
+}
+
+fn inflate(lines: &[Vec<Point>], distance: f64, ends: EndType) -> Vec<Ring> {
     from_clipper(&clipper2::inflate(
         to_clipper(lines),
-        radius * MICRONS,
+        distance * MICRONS,
         JoinType::Miter,
-        EndType::Square,
+        ends,
         MITRE_LIMIT,
     ))
 }
 
 /// Grows an area, or shrinks it by a negative distance.
 pub fn offset(rings: &[Ring], distance: f64) -> Vec<Ring> {
-    let paths = to_clipper(rings);
-    from_clipper(&clipper2::inflate(
-        paths,
-        distance * MICRONS,
-        JoinType::Miter,
-        EndType::Polygon,
-        MITRE_LIMIT,
-    ))
+    inflate(rings, distance, EndType::Polygon)
 }
 
 /// Drops corners that stand out by less than `tolerance`.
