@@ -16,7 +16,10 @@ def centres(count):
 def spots(columns, rows, peaks):
     """A sum of bells, each (x, y, x radius, y radius, height), with y running down from the top row."""
     x, y = np.meshgrid(centres(columns), centres(rows))
-    return sum(top * np.exp(-(((x - cx) / rx) ** 2) - ((y - cy) / ry) ** 2) for cx, cy, rx, ry, top in peaks)
+    return sum(
+        top * np.exp(-(((x - cx) / rx) ** 2) - ((y - cy) / ry) ** 2)
+        for cx, cy, rx, ry, top in peaks
+    )
 
 
 def insole():
@@ -24,30 +27,54 @@ def insole():
     ball = [(0.27, 0.27, 0.18, 0.06, 0.8), (0.62, 0.3, 0.24, 0.06, 0.65)]
     toes = [(0.3, 0.09, 0.13, 0.045, 0.65), (0.62, 0.14, 0.17, 0.03, 0.3)]
     pressure = spots(48, 128, [heel, outer_edge, *ball, *toes]).clip(0, 1)
-    Image.fromarray(np.round(255 * (1 - pressure)).astype(np.uint8)).save(HERE / "insole.png", optimize=True)
+    Image.fromarray(np.round(255 * (1 - pressure)).astype(np.uint8)).save(
+        HERE / "insole.png", optimize=True
+    )
 
 
 def saddle():
     sit_bones = [(x, 0.76, 0.14, 0.11, 70) for x in (0.27, 0.73)]
     rails = [(x, 0.52, 0.08, 0.14, 22) for x in (0.39, 0.61)]
     pressure = spots(14, 24, [*sit_bones, *rails, (0.5, 0.25, 0.1, 0.15, 14)])
-    np.savetxt(HERE / "saddle.csv", pressure, "%.0f", ",", header="Saddle pressure in kPa (made up)", comments="")
+    np.savetxt(
+        HERE / "saddle.csv",
+        pressure,
+        "%.0f",
+        ",",
+        header="Saddle pressure in kPa (made up)",
+        comments="",
+    )
 
 
 def phantom():
-    x, y, z = np.meshgrid(*(2 * centres(count) - 1 for count in (48, 36, 32)), indexing="ij")
+    x, y, z = np.meshgrid(
+        *(2 * centres(count) - 1 for count in (48, 36, 32)), indexing="ij"
+    )
 
     def inside(centre, radii):
-        return sum(((at - middle) / radius) ** 2 for at, middle, radius in zip((x, y, z), centre, radii)) < 1
+        return (
+            sum(
+                ((at - middle) / radius) ** 2
+                for at, middle, radius in zip((x, y, z), centre, radii)
+            )
+            < 1
+        )
 
     scan = np.full(x.shape, -1000, np.int16)
     scan[inside((0, 0, 0), (1, 1, 9))] = 40
-    scan[inside((0, 0, 0), (0.92, 0.9, 9)) & ~inside((0, 0, 0), (0.82, 0.78, 9)) & (np.sin(12 * z) > 0)] = 600
+    scan[
+        inside((0, 0, 0), (0.92, 0.9, 9))
+        & ~inside((0, 0, 0), (0.82, 0.78, 9))
+        & (np.sin(12 * z) > 0)
+    ] = 600
     for side in (-0.42, 0.42):
         scan[inside((side, 0, 0), (0.33, 0.6, 0.9))] = -750
     scan[inside((-0.12, 0.22, -0.2), (0.26, 0.32, 0.4))] = 60
     scan[inside((0, -0.6, 0), (0.14, 0.2, 9))] = 700
-    nibabel.save(nibabel.Nifti1Image(scan, np.diag([7.0, 7.0, 7.0, 1.0])), HERE / "phantom.nii.gz")
+    nibabel.save(
+        nibabel.Nifti1Image(scan, np.diag([7.0, 7.0, 7.0, 1.0])),
+        HERE / "phantom.nii.gz",
+    )
 
 
 insole()

@@ -62,7 +62,9 @@ def transformed_cube(shop: Workshop, *transform: str) -> Path:
     if not path.exists():
         shop.prints("stl", "cube", model)
         settings = ["--load", str(shop.slice("prusa", "cube"))]
-        subprocess.run(["prusa-slicer", "-g", *settings, *transform, "-o", path, model], capture_output=True, check=True)
+        subprocess.run(
+            ["prusa-slicer", "-g", *settings, *transform, "-o", path, model], capture_output=True, check=True
+        )
     return path
 
 
