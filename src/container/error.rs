@@ -13,6 +13,9 @@ pub enum ContainerError {
     #[error("the G-code is UTF-16 text, which printers do not read; save it as UTF-8 or export it again")]
     Utf16,
 
+    #[error("the G-code's lines end in a lone carriage return; save it with Unix or Windows line ends")]
+    CarriageReturns,
+
     #[error(
         "line {line} is binary data, so this is not G-code or it is damaged; export G-code from your slicer"
     )]

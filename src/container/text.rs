@@ -22,6 +22,9 @@ pub fn check(text: &[u8]) -> Result<(), ContainerError> {
     {
         return Err(ContainerError::Binary { line: index + 1 });
     }
+    if memchr(b'\n', text).is_none() && memchr(b'\r', text.trim_ascii_end()).is_some() {
+        return Err(ContainerError::CarriageReturns);
+    }
     Ok(())
 }
 

@@ -23,8 +23,6 @@ pub enum ReadError {
     AlreadyRewritten { line: usize },
     #[error("it stops at line {line}, before the end of the print; it was cut short, so export it again")]
     Truncated { line: usize },
-    #[error("line {line}: it holds binary data, so the file is damaged; export it again")]
-    Damaged { line: usize },
     #[error("line {line}: a move goes past the limit of 5 m from the origin; check the model's scale")]
     TooLarge { line: usize },
     #[error("line {line}: {reason}")]
@@ -160,9 +158,6 @@ impl<'a> Scan<'a> {
     fn check_whole(&self, text: &[u8], dialect: &Dialect) -> Result<(), ReadError> {
         if self.extrusions.is_empty() {
             return Err(ReadError::NotGcode);
-        }
-        if let Some(offset) = memchr::memchr(0, text) {
-            return Err(ReadError::Damaged { line: line_number(text, offset) });
         }
         let in_model = |extrusion: &&Extrusion| self.styles[extrusion.style as usize].feature != Feature::Aid;
         let last = self.extrusions.iter().rfind(in_model);

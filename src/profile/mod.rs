@@ -55,8 +55,13 @@ impl Profile {
         }
         let bytes = text::read_at_most(path, MAX_PROFILE_BYTES)
             .map_err(|cause| ProfileError::Unreadable { path: path.to_owned(), cause })?;
-        let folder = path.parent().unwrap_or(Path::new(""));
-        Self::parse(name, &decode(&bytes), Folder::Disk(folder.to_owned()))
+        let (text, folder) = (decode(&bytes), path.parent().unwrap_or(Path::new("")));
+        // A failed save leaves one of these, and the defaults would hide that.
+        if text.trim().is_empty() {
+            let problem = "the profile is empty; `crossfill init` writes one to start from".into();
+            return Err(ProfileError::Incomplete { place: name, problem });
+        }
+        Self::parse(name, &text, Folder::Disk(folder.to_owned()))
     }
 
     /// Reads a profile from text. Paths in it are relative to `base_dir`.

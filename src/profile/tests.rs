@@ -232,3 +232,10 @@ fn a_map_is_level_beyond_its_ends_and_may_step() {
         [10.0, 10.0, 15.0, 30.0, 35.0, 40.0]
     );
 }
+
+#[test]
+fn an_empty_file_is_refused() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "\u{feff}\r\n").unwrap();
+    assert!(Profile::load(&file).unwrap_err().to_string().contains("the profile is empty"));
+}

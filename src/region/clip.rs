@@ -66,3 +66,20 @@ pub fn difference(area: &[Ring], cut: &[Ring]) -> Vec<Ring> {
     let clipper = to_clipper(area).to_clipper_subject().add_clip(to_clipper(cut));
     clipper.difference(FillRule::NonZero).map_or(Vec::new(), |paths| from_clipper(&paths))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{ring_area, rings_contain};
+
+    #[test]
+    fn a_line_is_thickened_alike_in_any_direction() {
+        for degrees in (0..360).step_by(15) {
+            let (sin, cos) = f64::from(degrees).to_radians().sin_cos();
+            let line = vec![point(100.0, 50.0), point(100.0, 50.0) + point(cos, sin) * 10.0];
+            let area = thicken(std::slice::from_ref(&line), 0.5);
+            assert!((ring_area(&area[0]) - 11.0).abs() < 0.02, "{degrees}°");
+            assert!(line.iter().all(|&end| rings_contain(&area, end)), "{degrees}°");
+        }
+    }
+}

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::grow::Grown;
 use crate::emit::{Body, CheckError, Fence, Model, Spool};
 use crate::gcode::Key;
-use crate::geometry::{Point, point};
+use crate::geometry::{Point, Vector, rings_contain};
 use crate::print::Print;
 use crate::profile::{Connect, Toolpath};
 use crate::region::{Region, Sparse};
@@ -38,6 +38,7 @@ impl<'a> Filler<'a> {
         let mut by_pass = vec![Vec::new(); self.print.passes.len()];
         self.regions.iter().for_each(|region| by_pass[self.print.runs[region.anchor].pass].push(region));
         let mut done: Vec<Vec<Rebuilt>> = by_pass.iter().map(|_| Vec::new()).collect();
+        let homes = self.homes();
         // Every second pass goes first, so that those between can keep their bridges away from both neighbours'.
         for first in [0, 1] {
             let passes: Vec<_> = (first..by_pass.len()).step_by(2).collect();
@@ -46,7 +47,7 @@ impl<'a> Filler<'a> {
                     done[pass.saturating_sub(1)..].iter().take(3).flatten().flat_map(|it| &it.bodies);
                 let bridges: Vec<_> =
                     neighbours.filter(|body| body.opening.is_some()).map(|body| body.start).collect();
-                let rebuilt = self.fill_pass(pass, &by_pass[pass], &bridges);
+                let rebuilt = self.fill_pass(pass, &by_pass[pass], &bridges, &homes);
                 tick();
                 rebuilt
             };
@@ -61,6 +62,7 @@ impl<'a> Filler<'a> {
         pass: usize,
         regions: &[&'a Region],
         neighbours: &[Point],
+        homes: &[Point],
     ) -> Result<Vec<Rebuilt<'a>>, CheckError> {
         let print = self.print;
         let mut curve = Vec::new();
@@ -72,7 +74,7 @@ impl<'a> Filler<'a> {
                 region,
                 connect: self.connect,
                 neighbours,
-                start_near: self.start_near(region),
+                start_near: self.start_near(region, homes),
             };
             Some((region, Bead::new(print, region, sparse, self.wish), toolpath::fill(&request, &curve)?))
         };
@@ -88,17 +90,27 @@ impl<'a> Filler<'a> {
         fills.into_iter().map(write).collect()
     }
 
+    /// For each object, a place in its highest region. Most of the layers below will have infill there too.
+    fn homes(&self) -> Vec<Point> {
+        let mut homes = vec![Point::zero(); self.print.objects.len()];
+        for region in self.regions {
+            let middle = region.bounds.min.lerp(region.bounds.max, 0.5);
+            homes[region.object] =
+                if rings_contain(&region.edge, middle) { middle } else { region.edge[0][0] };
+        }
+        homes
+    }
+
     /// Near the line before it. After other infill, or on a new layer, a fixed place keeps successive starts together.
-    fn start_near(&self, region: &Region) -> Point {
+    fn start_near(&self, region: &Region, homes: &[Point]) -> Point {
         let (print, anchor) = (self.print, &self.print.runs[region.anchor]);
-        let bounds = print.objects[region.object].bounds;
         match region.anchor.checked_sub(1).map(|run| &print.runs[run]) {
             // The way here from a tool change is kept as it was.
             Some(run) if run.tool != anchor.tool => print.extrusions[anchor.extrusions.start].made.path.from,
             Some(run) if run.pass == anchor.pass && run.feature != anchor.feature => {
                 print.extrusions[run.extrusions.end - 1].made.path.to
             }
-            _ => point(bounds.min[0] + bounds.max[0], bounds.min[1] + bounds.max[1]) / 2.0,
+            _ => homes[region.object],
         }
     }
 }

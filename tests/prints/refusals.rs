@@ -17,6 +17,8 @@ fn each_refusal_names_its_cause() {
     for (gcode, cause) in [
         (String::new(), "empty"),
         ("solid cube\nfacet normal 0 0 1\n".into(), "not G-code"),
+        (good.replace('\n', "\r"), "carriage return"),
+        (good.replacen("G90", "G9\0\0", 1), "binary data"),
         (unlabelled, "Verbose G-code"),
         (rewrite(&good, "").0, "already rewritten"),
         (good[..good.len() / 2].into(), "cut short"),
