@@ -47,13 +47,15 @@ def figures(runs: list[tuple[float, float, float]]) -> list[str]:
 
 
 def speed(shop: Workshop) -> None:
-    table("Model", "PrusaSlicer's slice", "crossfill", "Peak memory", "Result")
+    table("Model", "PrusaSlicer's slice", "crossfill", "Peak memory", "Result", "Its HTML report")
     for model in ("bracket", "insole", "saddle"):
         original, slices, runs = shop.folder / f"prusa-{model}.gcode", [], []
         for _ in range(RUNS):
             slices.append(shop.run_slicer("prusa", model, original, []))
             runs.append(rewrite(shop, original, "-p", shop.spec("gradient")))
-        row([model, f"{statistics.median(slices):.2f} s", *figures(runs)])
+        page = shop.folder / "report.html"
+        rewrite(shop, original, "-p", shop.spec("gradient"), "--report", page)
+        row([model, f"{statistics.median(slices):.2f} s", *figures(runs), f"{page.stat().st_size / 1e6:.1f} MB"])
 
 
 def transformed_cube(shop: Workshop, *transform: str) -> Path:

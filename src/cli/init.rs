@@ -11,7 +11,7 @@ use super::{Result, say};
 #[derive(clap::Args)]
 pub struct InitArgs {
     /// The preset to write into the current folder, with its data files
-    #[arg(default_value = "soft-top", value_parser = preset_names())]
+    #[arg(default_value = "soft-top", ignore_case = true, value_parser = preset_names())]
     preset: String,
 }
 
@@ -22,8 +22,9 @@ fn preset_names() -> PossibleValuesParser {
 }
 
 pub fn run(arguments: &InitArgs) -> Result {
-    let preset =
-        crossfill::presets().find(|preset| preset.name == arguments.preset).ok_or("no such preset")?;
+    let preset = crossfill::presets()
+        .find(|preset| preset.name.eq_ignore_ascii_case(&arguments.preset))
+        .ok_or("no such preset")?;
     if let Some((name, _)) = preset.files.iter().find(|(name, _)| Path::new(name).symlink_metadata().is_ok())
     {
         return Err(

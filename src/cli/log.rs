@@ -1,4 +1,4 @@
-//! The log of a hook's failures, since slicers on Windows hide standard error.
+//! The log of a hook's failures and warnings, since slicers on Windows hide standard error.
 
 use std::env;
 use std::fs::{self, File};
@@ -11,7 +11,7 @@ const MAX_LOG_BYTES: u64 = 256 * 1024;
 const MAX_MESSAGE_CHARS: usize = 8 * 1024;
 
 /// Appends to the log and returns its path, or `None` if it cannot be written.
-pub fn record_failure(message: &str) -> Option<PathBuf> {
+pub fn record(message: &str) -> Option<PathBuf> {
     let path = path()?;
     append(&path, message, SystemTime::now()).ok()?;
     Some(path)

@@ -18,7 +18,7 @@ const EXAMPLES: &str = "\
 Examples:
   crossfill part.gcode                          CrossFill at the density it was sliced with
   crossfill -d 25 part.gcode -o foam.gcode      A uniform 25%
-  crossfill -p soft-top part.gcode              A built-in preset; `crossfill init --help` lists them
+  crossfill -p soft-top part.gcode              A preset; `crossfill init -h` lists them
   crossfill -p sole.toml sole.bgcode --report sole.html
   crossfill preview sole.bgcode -p sole.toml --z 4 -o check.png
   crossfill install prusa -p sole.toml          The line to paste into the slicer";
@@ -43,19 +43,43 @@ enum Command {
     /// Set crossfill up as a slicer's post-processing hook
     Install(install::InstallArgs),
     /// Print a shell's completion script
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Arguments {
+    /// Explains a second file name, which clap would take for a subcommand.
+    fn checked(self) -> std::result::Result<Self, clap::Error> {
+        let (Some(first), [_, ..]) = (&self.rewrite.input, &self.rewrite.surplus[..]) else {
+            return Ok(self);
+        };
+        let (mut command, word) = (Self::command(), first.to_string_lossy());
+        let is_meant = |name: &&str| strsim::damerau_levenshtein(name, &word) <= 2;
+        let problem = match command.get_subcommands().map(clap::Command::get_name).find(is_meant) {
+            Some(name) if name == word => format!("`{name}` must come first, before any flag"),
+            Some(name) => format!("there is no subcommand `{word}`; did you mean `{name}`?"),
+            None if word.ends_with(".toml") => format!("a profile needs its flag: -p {word}"),
+            None => {
+                "crossfill takes one print at a time; name the result with -o, and quote a name with spaces"
+                    .into()
+            }
+        };
+        Err(command.error(clap::error::ErrorKind::TooManyValues, problem))
+    }
 }
 
 pub fn run() -> ExitCode {
     let is_hook = rewrite::called_by(&["SLIC3R_", "CURA_"]);
-    let arguments = Arguments::try_parse().unwrap_or_else(|error| {
+    let arguments = Arguments::try_parse().and_then(Arguments::checked).unwrap_or_else(|error| {
         if is_hook && error.use_stderr() {
-            log::record_failure(&error.to_string());
+            log::record(&error.to_string());
         }
         error.exit()
     });
     let done = match arguments.command {
-        None => rewrite::run(arguments.rewrite),
+        None => rewrite::run(arguments.rewrite, is_hook),
         Some(Command::Preview(arguments)) => preview::run(&arguments),
         Some(Command::Init(arguments)) => init::run(&arguments),
         Some(Command::Install(arguments)) => install::run(arguments),
@@ -70,7 +94,7 @@ pub fn run() -> ExitCode {
     let message = format!("error: {error}");
     say(&message);
     if is_hook {
-        log::record_failure(&message);
+        log::record(&message);
     }
     ExitCode::FAILURE
 }

@@ -21,8 +21,9 @@ pub struct ProfileArgs {
     pub(super) set: Vec<(String, String)>,
 }
 
-fn percent(text: &str) -> std::result::Result<String, crossfill::ProfileError> {
-    Profile::default().set_uniform(text).map(|()| text.into())
+fn percent(text: &str) -> std::result::Result<String, &'static str> {
+    let is_valid = Profile::default().set_uniform(text).is_ok();
+    is_valid.then(|| text.into()).ok_or("write a density in percent, from 0 to 100, such as 20 or 12.5")
 }
 
 fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {

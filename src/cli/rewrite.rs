@@ -10,7 +10,7 @@ use crossfill::{Input, Output, Rewriter, Summary};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::profile::ProfileArgs;
-use super::{Result, say};
+use super::{Result, log, say};
 
 const BAR_STEPS: u64 = 1000;
 
@@ -18,7 +18,10 @@ const BAR_STEPS: u64 = 1000;
 pub struct RewriteArgs {
     /// The sliced print: .gcode, .bgcode, .gcode.3mf, .ufp or gzip; - for standard input
     #[arg(required = true)]
-    input: Option<PathBuf>,
+    pub input: Option<PathBuf>,
+
+    #[arg(hide = true)]
+    pub surplus: Vec<PathBuf>,
 
     #[command(flatten)]
     profile: ProfileArgs,
@@ -36,7 +39,7 @@ pub struct RewriteArgs {
     report: Vec<Report>,
 
     /// Use at most this many threads; the result is the same
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = thread_count)]
     threads: Option<NonZeroUsize>,
 
     /// Print warnings and errors only
@@ -57,6 +60,10 @@ fn report_file(text: &str) -> std::result::Result<Report, &'static str> {
         Some(extension) if extension == "html" || extension == "htm" => Ok(Report { path, is_page: true }),
         _ => Err("a report's name must end in .html or .json"),
     }
+}
+
+fn thread_count(text: &str) -> std::result::Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "write a whole number, 1 or more")
 }
 
 /// Whether the environment has a variable with one of the prefixes that slicers' hooks use.
@@ -81,7 +88,7 @@ pub fn open(path: &Path) -> Result<Input<'_>> {
     Ok(Input::Bytes(bytes))
 }
 
-pub fn run(arguments: RewriteArgs) -> Result {
+pub fn run(arguments: RewriteArgs, is_hook: bool) -> Result {
     let input = arguments.input.as_deref().ok_or("name the print to rewrite")?;
     let output = match arguments.output {
         Some(output) => output,
@@ -115,7 +122,12 @@ pub fn run(arguments: RewriteArgs) -> Result {
     bar.finish_and_clear();
     let summary = summary?;
 
-    summary.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+    for warning in summary.warnings.iter().map(|warning| format!("warning: {warning}")) {
+        say(&warning);
+        if is_hook {
+            log::record(&warning);
+        }
+    }
     if !arguments.quiet {
         say(&summary);
         if !is_stream(&output) {
@@ -148,7 +160,7 @@ fn check_report_path(path: &Path, prints: [&Path; 2]) -> Result {
     let probe = tempfile::tempfile_in(full.parent().unwrap_or(&full));
     probe
         .map(drop)
-        .map_err(|error| format!("{name} cannot be written ({}); check its folder", error.kind()).into())
+        .map_err(|_| format!("{name} cannot be written; check its folder and its permissions").into())
 }
 
 /// The print is already written by now, so a failure here must not read as a failed rewrite.

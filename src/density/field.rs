@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::formula::{self, Formula};
 use super::frame::Frame;
 use super::raster::Raster;
-use super::{DensityError, Scene, read, resample};
+use super::{DensityError, Scene, doubts, read, resample};
 use crate::geometry::Grid;
 use crate::profile::{Map, NamedField, Placement, Source, Stop, Values};
 
@@ -25,6 +25,11 @@ impl Field {
     pub fn voxels(&self, grid: &Grid, wanted: &[bool], scene: &Scene) -> Result<Vec<f32>, DensityError> {
         assert_eq!(wanted.len(), grid.voxel_count(), "one flag for each voxel");
         self.shape.voxels(&self.placement, &Request { grid, wanted, scene })
+    }
+
+    /// What looks wrong with the placement on an object of these bounds.
+    pub fn doubt(&self, scene: &Scene) -> Option<&'static str> {
+        doubts::about_placement(&self.shape, &self.placement, scene)
     }
 
     /// Whether `voxels` will ask the scene for distances.
@@ -106,27 +111,6 @@ impl Shape {
             Self::Raster(raster) => &raster.warnings,
             _ => &[],
         }
-    }
-
-    /// Warns if values that are taken as densities do not look like percent. The profile checks those
-    /// that are written in it.
-    pub fn unit_warning(&self, source: &Source) -> Option<String> {
-        let (place, [low, high]) = match (self, &source.values) {
-            _ if !source.map.0.is_empty() => return None,
-            (Self::Raster(raster), Values::Data { file, format, .. }) if !format.has_shades() => {
-                (&file.place, raster.range())
-            }
-            (Self::Formula(formula), Values::Formula { place, .. }) => {
-                (place, formula.range().filter(|&[_, high]| high <= 1.0)?)
-            }
-            _ => return None,
-        };
-        (low < 0.0 || high > 100.0 || (high > 0.0 && high <= 1.0)).then(|| {
-            format!(
-                "{place}: the values run from {low} to {high} and are taken as percent; \
-                 if they are something else, add map = [[{low}, 10], [{high}, 40]]"
-            )
-        })
     }
 }
 

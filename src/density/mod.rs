@@ -3,6 +3,7 @@
 //! Each source lives in its own unit cube, and a `Frame` lays that cube on the bed. Every kind that comes
 //! from a file is read into a `Raster`, so all of them are placed and averaged by the same code.
 
+mod doubts;
 mod error;
 mod field;
 mod formula;
@@ -76,7 +77,7 @@ impl Fields {
         let mut load = |source: &Source| {
             let shape = Shape::load(source, &variables)?;
             warnings.extend_from_slice(shape.warnings());
-            warnings.extend(shape.unit_warning(source));
+            warnings.extend(doubts::about_unit(&shape, source));
             Ok::<_, DensityError>(Arc::new(shape))
         };
         let shared = settings.default.density.as_ref().map(&mut load).transpose()?;

@@ -53,8 +53,8 @@ impl Wish {
         let thinning = spacing / self.line_width;
         let density =
             self.density.iter().map(|density| (density * thinning as f32).clamp(0.0, CEILING as f32));
-        let (under_top, top_support) = (self.under_top.clone(), (self.top_support * thinning).min(CEILING));
-        Self { line_width: spacing, density: density.collect(), under_top, top_support, ..*self }
+        // Skin needs lines near enough together, whatever their mass, so its least density is not raised.
+        Self { line_width: spacing, density: density.collect(), under_top: self.under_top.clone(), ..*self }
     }
 
     /// The density that top skin needs in each voxel; NaN where it needs none.

@@ -87,6 +87,7 @@ impl Shape {
             (Table(_) | WordOrTable(_) | Named(_), Value::Table(entries)) => entries
                 .iter()
                 .try_for_each(|entry| self.child(&entry.key, &entry.key_place)?.check(&entry.node)),
+            (Table(DENSITY), _) => Err(node.expected("a table, such as { kind = \"uniform\", value = 20 }")),
             (Table(keys), _) => {
                 let names: Vec<&str> = keys.iter().map(|&(name, _)| name).collect();
                 Err(node.expected(&format!("a table, with keys from {}", super::listed(&names))))
@@ -101,7 +102,11 @@ fn unknown_key_fix(key: &str, known: Keys) -> String {
     let names: Vec<&str> = known.iter().map(|&(name, _)| name).collect();
     let home = TOP_LEVEL.iter().find_map(|&(table, shape)| match shape {
         _ if table == key && shape == Plain => Some("it belongs at the top, above every table".to_owned()),
-        Table(keys) if keys.iter().any(|(name, _)| *name == key) => Some(format!("it belongs in [{table}]")),
+        Table(keys) if !keys.iter().any(|(name, _)| *name == key) => None,
+        Table(_) if known != TOP_LEVEL && names.contains(&table) => {
+            Some(format!("write {table} = {{ {key} = … }}"))
+        }
+        Table(_) => Some(format!("it belongs in [{table}]")),
         _ => None,
     });
     home.filter(|_| super::error::nearest(key, &names).is_none()).unwrap_or_else(|| suggestion(key, &names))

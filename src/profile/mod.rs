@@ -53,6 +53,13 @@ impl Profile {
             let text = decode(preset.files[0].1);
             return Self::parse(format!("preset {}", preset.name), &text, Folder::Preset(preset));
         }
+        if let Some(problem) = misplaced(path) {
+            return Err(ProfileError::Invalid {
+                place: name,
+                problem: problem.into(),
+                excerpt: String::new(),
+            });
+        }
         let bytes = text::read_at_most(path, MAX_PROFILE_BYTES)
             .map_err(|cause| ProfileError::Unreadable { path: path.to_owned(), cause })?;
         let (text, folder) = (decode(&bytes), path.parent().unwrap_or(Path::new("")));
@@ -98,5 +105,16 @@ impl Profile {
             Ok(_) | Err(ProfileError::Incomplete { .. }) => Ok(profile),
             Err(error) => Err(error),
         }
+    }
+}
+
+/// What to do with a file whose name shows that it is no profile.
+fn misplaced(path: &Path) -> Option<&'static str> {
+    match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        "png" | "jpg" | "jpeg" | "tif" | "tiff" | "bmp" | "csv" | "vtu" | "nii" => Some(
+            "this is data, not a profile; name it as the `path` in one, such as `crossfill init insole` writes",
+        ),
+        "gcode" | "bgcode" | "3mf" | "ufp" => Some("this is a print, not a profile; -p takes the TOML file"),
+        _ => None,
     }
 }

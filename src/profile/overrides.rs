@@ -11,7 +11,8 @@ use super::tree::{self, Entry, Node, Value};
 pub fn set(root: &mut Node, key: &str, value: &str) -> Result<(), ProfileError> {
     let (key, value) = (key.trim(), value.trim());
     let place = Place::argument(&format!("--set {key}={value}"), value);
-    let path = split_key(key).ok_or_else(|| place.error("not a key; write one like toolpath.connect"))?;
+    let path = split_key(&with_quoted_object(key))
+        .ok_or_else(|| place.error("not a key; write one like toolpath.connect"))?;
     let shape = path.iter().try_fold(PROFILE, |shape, key| shape.child(key, &place))?;
     let node = parse_value(shape, &place);
     shape.check(&node)?;
@@ -27,6 +28,15 @@ pub fn set_uniform(root: &mut Node, percent: &str) -> Result<(), ProfileError> {
     *slot(&mut density, "value", &place) = text(percent);
     *slot(root, "density", &place) = density;
     Ok(())
+}
+
+/// Slicers' labels hold dots and spaces, which would need quotes inside the shell's own.
+fn with_quoted_object(key: &str) -> String {
+    let quoted = |rest: &str| {
+        let end = [".untouched", ".density", ".placement"].iter().filter_map(|key| rest.find(key)).min()?;
+        (!rest.contains(['"', '\''])).then(|| format!("object.'{}'{}", &rest[..end], &rest[end..]))
+    };
+    key.strip_prefix("object.").and_then(quoted).unwrap_or_else(|| key.to_owned())
 }
 
 /// Splits a dotted key by TOML's rules, so that a name with a dot in it can be quoted.

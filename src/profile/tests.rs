@@ -67,7 +67,11 @@ fn every_mistake_names_its_place_cause_and_fix() {
         ),
         ("[density]\nkind = uniform".to_owned(), "put text in quotes"),
         ("[density]\nkind = “uniform”".to_owned(), "replace the curly quotes"),
-        ("density = 20".to_owned(), "1:11: found `20`; write a table"),
+        ("density = 20".to_owned(), "1:11: found `20`; write a table, such as { kind = \"uniform\""),
+        (
+            "[[object]]\nname = 'left'\nmirror = 'x'".to_owned(),
+            "3:1: unknown key `mirror`; write placement = {",
+        ),
         (GRADIENT.replace("1, 1, 1", "0, 0, 0"), "starts and ends at the same place"),
         (GRADIENT.replace("1, 1, 1", "0, 0, 50"), "write 0 to 1 on each axis, not mm"),
         (GRADIENT.replace("1, 1, 1", "1, 1"), "found a list of 2; write three numbers"),

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::endings;
 use crate::Error;
 use crate::container::{ContainerError, MAX_TEXT_BYTES};
 
@@ -40,6 +41,9 @@ impl Input<'_> {
         let name = self.name();
         match self {
             Self::Bytes(bytes) => Ok(bytes),
+            Self::File(path) if endings::other_kind(path) == Some("a model") => {
+                Err(Error::about(name, "this is a model; slice it, and give crossfill the G-code"))
+            }
             Self::File(path) if fs::metadata(path).is_ok_and(|file| file.len() > MAX_TEXT_BYTES) => {
                 Err(Error::about(name, ContainerError::TooLarge))
             }
@@ -54,6 +58,31 @@ impl<'a> Output<'a> {
         let (Self::File(output), Input::File(input)) = (self, input) else { return false };
         fs::canonicalize(output)
             .is_ok_and(|output| fs::canonicalize(input).is_ok_and(|input| input == output))
+    }
+
+    /// Keeps a slip of the hand from putting G-code in place of a profile or its data.
+    pub(crate) fn check_name(&self) -> Result<(), Error> {
+        let Self::File(path) = self else { return Ok(()) };
+        let problem = match endings::other_kind(path) {
+            Some("a picture") => {
+                "this names a picture, and the result is G-code; to draw a layer, use `crossfill preview`"
+                    .into()
+            }
+            Some(kind) => {
+                format!("this names {kind}, and the result is G-code; give the result another name")
+            }
+            None if path.is_dir() => "this is a folder; name a file in it".into(),
+            None => return Ok(()),
+        };
+        Err(Error::about(path.display(), problem))
+    }
+
+    pub(crate) fn naming_warning(&self, container: &str) -> Option<String> {
+        let Self::File(path) = self else { return None };
+        let (name, implied) = (path.display(), endings::container(path)?);
+        (implied != container).then(|| {
+            format!("{name} keeps the input's form, which is {container}, not {implied}; give it the input's ending")
+        })
     }
 
     pub(crate) fn open(self) -> Result<Target<'a>, Error> {

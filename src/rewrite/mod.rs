@@ -1,5 +1,6 @@
 //! Runs the stages in order.
 
+mod endings;
 mod files;
 mod grow;
 mod passes;
@@ -47,6 +48,11 @@ impl Rewriter {
         })
     }
 
+    /// Doubts about the profile and its data files. Each [`Summary`] repeats them.
+    pub fn warnings(&self) -> Vec<String> {
+        [&self.settings.warnings, self.fields.warnings()].concat()
+    }
+
     /// Takes in a variable from a slicer hook's environment. `SLIC3R_*` and `CURA_*` variables supply
     /// settings that the file itself leaves out; others are ignored.
     pub fn slicer_variable(&mut self, name: &str, value: &str) -> &mut Self {
@@ -75,8 +81,12 @@ impl Rewriter {
         let (package, plates) =
             container::unpack(input.read()?).map_err(|error| Error::about(&name, error))?;
         let prints = self.read_plates(&name, &plates)?;
+        if !is_in_place {
+            output.check_name()?;
+        }
         let mut summary = Summary { container: package.kind().into(), ..Summary::default() };
-        summary.warnings = [&self.settings.warnings, self.fields.warnings()].concat();
+        summary.warnings = self.warnings();
+        summary.warnings.extend(output.naming_warning(package.kind()).filter(|_| !is_in_place));
         summary.page = self.draws_page.then(|| Page::new(&name, plates.len()));
 
         let target = output.open()?;

@@ -143,8 +143,10 @@ impl Job<'_> {
         summary.old_infill_kept_mm += kept.map(|(run, _)| print.length(run)).sum::<f64>();
         for ((object, grown), rebuilt) in print.objects.iter().zip(foams).zip(by_object) {
             if let Some(grown) = grown.as_ref().filter(|_| !rebuilt.is_empty()) {
-                summary.add_object(object_summary(&object.name, grown, &rebuilt));
-                grown.warnings.iter().for_each(|warning| summary.warn(warning.clone()));
+                let figures = object_summary(&object.name, grown, &rebuilt);
+                let warnings = grown.warnings.iter().cloned().chain(propping_warning(&figures, grown));
+                warnings.for_each(|warning| summary.warn(warning));
+                summary.add_object(figures);
             }
         }
 
@@ -152,10 +154,10 @@ impl Job<'_> {
             summary.warn(format!(
                 "{name} has no sparse infill (vase mode, or 0% or 100% infill?), so it is unchanged"
             ));
+        } else if line_widths.iter().all(Option::is_none) {
+            summary.warn(format!("{name} is unchanged: the profile leaves all its infill untouched"));
         } else if rebuilt.is_empty() {
-            summary.warn(format!(
-                "{name} is unchanged: its infill is too narrow to rebuild, or the profile leaves it alone"
-            ));
+            summary.warn(format!("{name} is unchanged: its infill is too narrow to rebuild"));
         } else if purges_into_infill(print) {
             summary.warn(
                 "the slicer purges colour changes into infill, so the new infill is not joined to walls; where it is \
@@ -171,6 +173,18 @@ impl Job<'_> {
             );
         }
     }
+}
+
+fn propping_warning(figures: &ObjectSummary, grown: &Grown) -> Option<String> {
+    const NOTICEABLE_POINTS: f64 = 3.0;
+    let (name, Densities { asked, reached, .. }) = (&figures.name, figures.density);
+    (grown.is_propped && reached > asked + NOTICEABLE_POINTS).then(|| {
+        format!(
+            "{name}: the foam reaches {reached:.1}% for {asked:.1}% asked, because it is at least {:.0}% for some \
+             millimetres under top skin; lower pattern.top_support to keep it softer",
+            100.0 * grown.wish.top_support
+        )
+    })
 }
 
 fn sketch<'a>(print: &'a Print, foams: &'a [Option<Grown>], rebuilt: &[Rebuilt<'a>]) -> Sketch<'a> {

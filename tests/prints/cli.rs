@@ -112,6 +112,12 @@ fn a_failure_names_its_cause_and_touches_nothing() {
         (&["-p", "lost.toml", "--in-place", "my part.gcode"], "sole.png"),
         (&["-o", "no folder/out.gcode", "my part.gcode"], "out.gcode: cannot be written"),
         (&["--report", "no folder/r.json", "--in-place", "my part.gcode"], "r.json cannot be written"),
+        (&["-o", "typo.toml", "my part.gcode"], "this names a profile"),
+        (&["-o", "layer.PNG", "my part.gcode"], "crossfill preview"),
+        (&["-o", ".", "my part.gcode"], "this is a folder"),
+        (&["-p", "my part.gcode", "typo.toml"], "this is a print, not a profile"),
+        (&["part.stl"], "slice it"),
+        (&["install", "prusa", "-p", "lost.toml"], "sole.png"),
         (&["missing.gcode"], "missing.gcode: cannot be read"),
         (&["typo.toml"], "typo.toml: this is not G-code"),
     ] {
@@ -123,8 +129,10 @@ fn a_failure_names_its_cause_and_touches_nothing() {
 }
 
 #[test]
-fn a_hooks_failure_is_logged() {
+fn a_hooks_failures_and_warnings_are_logged() {
     let desk = Desk::new();
+    desk.crossfill(&["-d", "0.2", "my part.gcode"]).env("SLIC3R_PP_HOST", "File").assert().success();
+    assert!(desk.read("log").contains("densities are in percent"));
     desk.crossfill(&["missing.gcode"]).env("SLIC3R_PP_HOST", "File").assert().code(1);
     assert!(desk.read("log").contains("missing.gcode: cannot be read"));
 }
@@ -140,9 +148,48 @@ fn bad_usage_exits_with_two() {
 }
 
 #[test]
-fn a_fraction_meant_as_a_percentage_gets_a_warning() {
-    let said = stderr(&mut Desk::new().crossfill(&["-d", "0.2", "my part.gcode"]), 0);
-    assert!(said.starts_with("warning: ") && said.lines().next().unwrap().contains("20"), "{said}");
+fn a_second_file_name_is_explained() {
+    for (arguments, advice) in [
+        (&["a.gcode", "b.gcode"][..], "one print at a time"),
+        (&["my.toml", "a.gcode"], "-p my.toml"),
+        (&["preveiw", "a.gcode", "-o", "a.png"], "did you mean `preview`"),
+        (&["-d", "20", "preview", "a.gcode"], "must come first"),
+    ] {
+        let said = stderr(&mut Desk::new().crossfill(arguments), 2);
+        assert!(said.lines().next().unwrap().contains(advice), "{said}");
+    }
+}
+
+#[test]
+fn a_likely_slip_gets_a_warning() {
+    let desk = Desk::new();
+    desk.write("mpa.csv", "0,0.1\n0.2,0.28\n");
+    let far_box = "placement.box={min=[0,0,0],max=[20,20,6]}";
+    let long_box = "placement.box={min=[0,40,0],max=[90,60,6]}";
+    for (arguments, advice) in [
+        (&["-d", "0.2", "my part.gcode"][..], "write 20"),
+        (&["install", "prusa", "-d", "0.2"], "write 20"),
+        (&["-o", "part.bgcode", "my part.gcode"], "text, not bgcode"),
+        (&["-p", "radial", "--set", far_box, "my part.gcode"], "misses it"),
+        (&["-p", "insole", "--set", long_box, "my part.gcode"], "`rotate`"),
+        (&["preview", "-p", "insole", "--set", long_box, "my part.gcode", "-o", "a.svg"], "`rotate`"),
+        (
+            &[
+                "-p",
+                "insole",
+                "--set",
+                "density={kind='table',path='mpa.csv',map=[[0,32],[250,12]]}",
+                "my part.gcode",
+            ],
+            "their unit",
+        ),
+        (&["--set", "object.part0.stl.untouched=true", "my part.gcode"], "untouched"),
+    ] {
+        let said = stderr(&mut desk.crossfill(arguments), 0);
+        assert!(said.starts_with("warning: ") && said.lines().next().unwrap().contains(advice), "{said}");
+    }
+    let turned = ["-q", "-p", "insole", "--set", long_box, "--set", "placement.rotate=90", "my part.gcode"];
+    desk.crossfill(&turned).assert().success().stderr("");
 }
 
 #[test]

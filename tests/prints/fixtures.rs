@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::printer::{Kind, Printed, assert_no_crossings};
-use crate::{fixture, judged, rewrite};
+use crate::{fixture, judged, rewrite, uniform};
 
 const FIXTURES: [&str; 2] = ["prusa-block", "cura-block"];
 
@@ -108,4 +108,20 @@ fn curas_placeholders_become_true_totals() {
     );
     assert!((number_after(&printed.text, ";TIME:") - summary.seconds.after).abs() < 1.0);
     assert!((number_after(&printed.text, ";TIME_ELAPSED:") - summary.seconds.after).abs() < 2.0);
+}
+
+#[test]
+fn top_support_takes_its_own_level_and_says_what_it_adds() {
+    for name in FIXTURES {
+        let with = |least| {
+            rewrite(
+                &read(&format!("{name}.gcode")),
+                &format!("{}[pattern]\ntop_support = {least}", uniform(10)),
+            )
+            .1
+        };
+        let (propped, free) = (with(20), with(0));
+        assert!((15.0..20.5).contains(&propped.density.reached), "{name}: {propped}");
+        assert!(propped.warnings[0].contains("top_support") && free.warnings.is_empty(), "{name}");
+    }
 }

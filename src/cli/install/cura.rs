@@ -25,7 +25,12 @@ pub fn install(hook: &Hook, folder: Option<PathBuf>) -> Result<Vec<PathBuf>> {
         );
     }
     let folders = match folder {
-        Some(folder) => vec![folder],
+        // Cura shows its configuration folder, so that is what people give.
+        Some(folder) if version(&folder).is_some() || folder.join("scripts").is_dir() => {
+            vec![folder.join("scripts")]
+        }
+        Some(folder) if std::path::absolute(&folder)?.parent().is_some_and(Path::is_dir) => vec![folder],
+        Some(folder) => return Err(format!("{} does not exist; check the path", folder.display()).into()),
         None => data_folders().iter().flat_map(|data| script_folders(data)).collect(),
     };
     if folders.is_empty() {
@@ -121,6 +126,14 @@ mod tests {
         let expected = ["4.13", "5.9", "5.10"].map(|name| data.path().join(name).join("scripts"));
         assert_eq!(script_folders(data.path()), expected);
         assert!(script_folders(&data.path().join("absent")).is_empty());
+    }
+
+    #[test]
+    fn a_given_folder_may_be_the_configuration_folder_but_not_a_typo() {
+        let data = tempfile::tempdir().unwrap();
+        let install = |folder| install(&hook("/bin"), Some(data.path().join(folder)));
+        assert_eq!(install("5.9").unwrap(), [data.path().join("5.9").join("scripts").join(FILE_NAME)]);
+        assert!(install("5,9/scripts").unwrap_err().to_string().contains("does not exist"));
     }
 
     #[test]

@@ -7,7 +7,7 @@ use std::error::Error;
 use std::io::{self, Write};
 use std::path::{self, Path, PathBuf};
 
-use crossfill::Profile;
+use crossfill::{Profile, Rewriter};
 
 use super::log;
 use paste::Quoting;
@@ -26,7 +26,7 @@ pub struct InstallArgs {
     #[arg(short, long, value_name = "PERCENT", value_parser = parse_percent)]
     density: Option<f64>,
 
-    /// Cura's scripts folder, if it is not found by itself
+    /// Cura's configuration folder or its scripts folder, if it is not found by itself
     #[arg(long, value_name = "FOLDER")]
     dir: Option<PathBuf>,
 }
@@ -54,12 +54,14 @@ type Result<T, E = Box<dyn Error>> = std::result::Result<T, E>;
 
 /// Writes Cura's script, or prints the line to paste. Only paths and that line go to standard output.
 pub fn run(args: InstallArgs) -> Result<()> {
+    let warnings = try_out(&args)?;
     let hook = Hook {
         binary: absolute_text(&std::env::current_exe()?)?,
         profile: args.profile.as_deref().map(profile_text).transpose()?,
         density: args.density,
     };
     let (mut out, mut advice) = (io::stdout(), io::stderr());
+    warnings.iter().try_for_each(|warning| writeln!(advice, "warning: {warning}"))?;
     if let Some(setting) = paste::setting(args.slicer) {
         if args.dir.is_some() {
             return Err("--dir is only for Cura, as other slicers take a pasted line; leave it out".into());
@@ -87,9 +89,17 @@ fn parse_percent(text: &str) -> Result<f64, &'static str> {
         .ok_or("give a percentage from 0 to 100, such as 25")
 }
 
-/// A file's full path, or a preset's name. A fault in it is better found now than at the next export.
+/// Returns the warnings that the hook would give. A fault is better found now than at the next export.
+fn try_out(args: &InstallArgs) -> Result<Vec<String>> {
+    let mut profile = args.profile.as_ref().map(Profile::load).transpose()?.unwrap_or_default();
+    if let Some(percent) = args.density {
+        profile.set_uniform(&percent.to_string())?;
+    }
+    Ok(Rewriter::new(&profile)?.warnings())
+}
+
+/// A file's full path, or a preset's name.
 fn profile_text(path: &Path) -> Result<String> {
-    Profile::load(path)?;
     if path.is_file() { absolute_text(path) } else { Ok(path.display().to_string()) }
 }
 

@@ -30,6 +30,9 @@ const MAX_VALUE: f64 = 1e30;
 pub fn raster(file: &DataFile, format: &Format, map: &Map) -> Result<Raster, DensityError> {
     let raster = match format {
         Format::Stack(shades) => return stack::read(file, &picture::Palette::new(*shades, map)),
+        Format::Image(_) if file.path.extension().is_some_and(|it| it.eq_ignore_ascii_case("csv")) => {
+            Err(Fault::new("this is not an image; use kind = \"table\" for a grid, or kind = \"points\""))
+        }
         Format::Image(shades) => picture::read(open(file)?, &picture::Palette::new(*shades, map)),
         Format::Table => text(&whole(file)?).and_then(|text| table::read(&text, map)),
         Format::Points { field } => match whole(file)? {

@@ -126,7 +126,7 @@ impl<'a> Sheet<'a> {
             Err(Fault::on_line(row.line, format!("{found} in column {} {problem}", column + 1)))
         };
         let number = match readings(cell) {
-            (None, None) => return fault("is not a number; correct it, or delete the row"),
+            (None, None) => return fault("is not a number; write one in every such cell"),
             (Some(number), None) | (None, Some(number)) => number,
             (Some(with_point), Some(with_comma)) => match (self.has_point, self.has_comma) {
                 _ if !cell.contains(['.', ',']) => with_point,

@@ -24,6 +24,7 @@ fn folder_with_data() -> Folder {
 #[test]
 fn every_example_in_the_reference_runs() {
     let folder = folder_with_data();
+    folder.write("scan.nii.gz", include_bytes!("../../../profiles/phantom.nii.gz"));
     let examples: Vec<&str> =
         REFERENCE.split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
     assert!(examples.len() >= 12);

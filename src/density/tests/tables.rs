@@ -104,7 +104,7 @@ fn values_that_are_not_percent_draw_a_warning_unless_mapped() {
         ("0.1,0.2\n0.3,0.4", "map = [[0.1, 10], [0.4, 40]]"),
     ] {
         folder.write("mat.csv", text);
-        assert!(folder.load(PROFILE).warnings()[0].ends_with(map));
+        assert!(folder.load(PROFILE).warnings()[0].contains(map));
         assert!(folder.load(&format!("{PROFILE}\n{map}")).warnings().is_empty());
     }
 }

@@ -7,7 +7,7 @@ use crate::container::Plate;
 use crate::density::{Choice, DensityError, Fields, Scene};
 use crate::foam::{self, CEILING};
 use crate::gcode::{Feature, SlicerSettings};
-use crate::geometry::{Bounds, Grid, Ring, point};
+use crate::geometry::{Bounds, Grid, Point, Ring, point};
 use crate::print::{Print, Run};
 use crate::profile::{Settings, Values};
 use crate::region::{self, Columns, Region, Sparse, Surroundings};
@@ -32,6 +32,17 @@ pub struct Patch {
     pub grid: Grid,
     /// NaN well outside the outline.
     pub percent: Vec<f32>,
+}
+
+impl Patch {
+    /// Whether a line lies in the patch's box. Old infill runs a little past the outline.
+    pub fn covers(&self, line: &[Point]) -> bool {
+        const REACH: f64 = 1.0;
+        let [x, y, _] = self.grid.origin;
+        let far = point(self.grid.size[0] as f64, self.grid.size[1] as f64) * self.grid.step;
+        let frame = Bounds::of([point(x, y), point(x, y) + far]).grown(REACH);
+        line.iter().all(|&at| frame.contains(at))
+    }
 }
 
 impl Overlay {
@@ -72,7 +83,7 @@ impl Overlay {
         regions.iter().for_each(|region| by_object[region.object].push(region));
         for (regions, choice) in by_object.iter().zip(choices) {
             if regions.iter().any(|region| region.layer == layer) {
-                self.patches.push(patch(&print, regions, choice, layer)?);
+                self.patches.push(patch(&print, regions, choice, layer, &mut self.warnings)?);
             }
         }
         if self.patches.is_empty() {
@@ -134,7 +145,13 @@ fn uses_distances(choice: &Choice) -> bool {
 }
 
 /// `regions` are one object's, and at least one is on `layer`.
-fn patch(print: &Print, regions: &[&Region], choice: Choice, layer: usize) -> Result<Patch, DensityError> {
+fn patch(
+    print: &Print,
+    regions: &[&Region],
+    choice: Choice,
+    layer: usize,
+    warnings: &mut Vec<String>,
+) -> Result<Patch, DensityError> {
     const MARGIN: usize = 2;
     let (object, line_width) = (&print.objects[regions[0].object], regions[0].line_width);
     let outline: Vec<_> =
@@ -153,7 +170,9 @@ fn patch(print: &Print, regions: &[&Region], choice: Choice, layer: usize) -> Re
         let measured = if field.uses_distances() { regions } else { &[] };
         let stacks = Columns::new(print, measured, foam::grid_for(object.bounds, line_width));
         let distances = &Surroundings::new(print, measured, &stacks);
-        field.voxels(&grid, &inside, &Scene { object: object.bounds, plate: print.bounds(), distances })?
+        let scene = Scene { object: object.bounds, plate: print.bounds(), distances };
+        warnings.extend(field.doubt(&scene).map(|doubt| format!("{}: {doubt}", object.name)));
+        field.voxels(&grid, &inside, &scene)?
     } else {
         let percent = sliced_percent(print, regions) as f32;
         inside.iter().map(|&inside| if inside { percent } else { f32::NAN }).collect()

@@ -86,12 +86,17 @@ impl Drawing {
         }
         let mut key = point(MARGIN, stage.y + 2.0 * MARGIN + ROW);
         for (kind, name, colour) in PENS {
-            let lines: Vec<_> = strokes.iter().filter(|it| it.0 == kind).map(|it| place_all(&it.1)).collect();
+            let (covered, shown): (Vec<_>, Vec<_>) =
+                (strokes.iter().filter(|it| it.0 == kind).map(|it| &it.1))
+                    .partition(|line| kind == Kind::Infill && patches.iter().any(|patch| patch.covers(line)));
+            let [covered, lines] =
+                [covered, shown].map(|lines| Vec::from_iter(lines.into_iter().map(place_all)));
             let width = (LINE_WIDTH * scale).max(1.0);
-            if kind == Kind::Infill && !patches.is_empty() {
-                // The old infill is about to go, so it must not hide the density.
-                drawing.marks.push(Mark::Lines { lines, colour: BACKGROUND, opacity: 0.18, width });
-            } else if !lines.is_empty() {
+            if !covered.is_empty() {
+                // This infill is about to go, so it must not hide the density.
+                drawing.marks.push(Mark::Lines { lines: covered, colour: BACKGROUND, opacity: 0.18, width });
+            }
+            if !lines.is_empty() {
                 let (name, colour) =
                     if heights.has_labels { (name, colour) } else { ("unlabelled lines", INK) };
                 drawing.marks.push(Mark::Lines { lines, colour, opacity: 1.0, width });

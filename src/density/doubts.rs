@@ -1,0 +1,69 @@
+//! Warnings about sources that work, but probably not as meant.
+
+use super::Scene;
+use super::field::Shape;
+use super::frame::Frame;
+use super::raster::Raster;
+use crate::profile::{Axis, Placement, Source, Target, Values};
+
+/// Whether a source's values look to be in another unit than its map's or, without one, than percent.
+/// The profile checks the values that are written in it.
+pub fn about_unit(shape: &Shape, source: &Source) -> Option<String> {
+    let (place, [low, high]) = match (shape, &source.values) {
+        (Shape::Raster(raster), Values::Data { file, .. }) if !source.map.0.is_empty() => {
+            let densities = || source.map.0.iter().map(|pair| pair[1]);
+            let span = densities().reduce(f64::max)? - densities().reduce(f64::min)?;
+            let [low, high] = raster.range();
+            return (f64::from(high - low) < span / 50.0).then(|| {
+                let place = &file.place;
+                format!("{place}: the map turns all these values into about {low:.0}%; check that it is in their unit")
+            });
+        }
+        _ if !source.map.0.is_empty() => return None,
+        (Shape::Raster(raster), Values::Data { file, format, .. }) if !format.has_shades() => {
+            (&file.place, raster.range())
+        }
+        (Shape::Formula(formula), Values::Formula { place, .. }) => {
+            (place, formula.range().filter(|&[_, high]| high <= 1.0)?)
+        }
+        _ => return None,
+    };
+    let [low, high] = [low, high].map(|value| format!("{value:.3e}").parse().unwrap_or(value));
+    (low < 0.0 || high > 100.0 || (high > 0.0 && high <= 1.0)).then(|| {
+        format!(
+            "{place}: the values run from {low} to {high} and are taken as percent; if they are something else, \
+             add map = [[{low}, 10], [{high}, 40]] to be densest where they are highest, or swap the 10 and 40"
+        )
+    })
+}
+
+pub fn about_placement(shape: &Shape, placement: &Placement, scene: &Scene) -> Option<&'static str> {
+    if let Some(Target::Fixed(fixed)) = placement.target {
+        let offset = placement.offset.unwrap_or_default();
+        let misses = |axis: usize| {
+            fixed.max[axis] + offset[axis] < scene.object.min[axis]
+                || fixed.min[axis] + offset[axis] > scene.object.max[axis]
+        };
+        if (0..3).any(misses) {
+            return Some("the placement's `box` misses it; give the box in bed coordinates");
+        }
+    }
+    match shape {
+        Shape::Raster(raster) if lies_crosswise(raster, placement, scene) => Some(
+            "the source is long one way and the part the other; if that is not meant, set `rotate` in [placement] \
+             to 90 or -90",
+        ),
+        _ => None,
+    }
+}
+
+fn lies_crosswise(raster: &Raster, placement: &Placement, scene: &Scene) -> bool {
+    const OBLONG: f64 = 1.8;
+    let (Some(width), Some(depth)) = (raster.axes[0].length, raster.axes[1].length) else { return false };
+    let [room_width, room_depth, _] = Frame::new(placement, scene, [None; 3]).size;
+    let [own, room] = [width / depth, room_width / room_depth];
+    // A single row or column is a ramp, with no shape of its own.
+    let is_picture = raster.axes[0].count > 1 && raster.axes[1].count > 1;
+    let is_laid_flat = placement.axis.unwrap_or_default() == Axis::Z;
+    is_picture && is_laid_flat && own.max(room) > OBLONG && own.min(room) < OBLONG.recip()
+}
