@@ -131,6 +131,11 @@ def cura_variables() -> dict[str, str]:
         values = [stack.getProperty(key, "value") for stack in stacks or [machine]]
         if None not in values:
             variables[f"CURA_{key.upper()}"] = ",".join(f"{float(value):g}" for value in values)
+    if machine.getProperty("machine_use_extruder_offset_to_offset_coords", "value"):
+        variables["CURA_EXTRUDER_OFFSET"] = ",".join(
+            "x".join(str(stack.getProperty(f"machine_nozzle_offset_{axis}", "value")) for axis in "xy")
+            for stack in machine.extruderList
+        )
     return variables
 
 

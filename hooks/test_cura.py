@@ -32,10 +32,12 @@ AWKWARD_NAME = 'it\'s "é" $x; {a} \\n <b>' if os.name == "posix" else "it's é 
 
 
 def cura_definitions() -> dict[str, Any]:
-    """Every setting of Cura's base printer, by key."""
+    """Every setting of Cura's base printer and extruder, by key."""
     found: dict[str, Any] = {}
-    printer = CURA / "usr/share/cura/resources/definitions/fdmprinter.def.json"
-    groups = [json.loads(printer.read_text("utf-8"))["settings"]]
+    files = [
+        CURA / f"usr/share/cura/resources/definitions/fdm{part}.def.json" for part in ("extruder", "printer")
+    ]
+    groups = [json.loads(file.read_text("utf-8"))["settings"] for file in files]
     while groups:
         group = groups.pop()
         found.update(group)
@@ -100,7 +102,9 @@ class CuraScriptTest(unittest.TestCase):
         mock.patch.dict(os.environ, CROSSFILL_LOG=str(self.folder / "log")).start()
 
         self.application = mock.Mock()
-        machine = Stack(Stack(material_diameter=1.75), Stack(material_diameter=2.85))
+        machine = Stack(
+            Stack(material_diameter=1.75), Stack(material_diameter=2.85, machine_nozzle_offset_x=18)
+        )
         self.application.getGlobalContainerStack.return_value = machine
         mock.patch.object(Application, "getInstance", return_value=self.application).start()
         upgrader = mock.patch.object(VersionUpgradeManager, "getInstance").start()
@@ -169,6 +173,7 @@ class CuraScriptTest(unittest.TestCase):
         self.assertEqual(environment["CURA_MATERIAL_DIAMETER"], "1.75,2.85")
         self.assertEqual(environment["CURA_MACHINE_ACCELERATION"], "4000")
         self.assertEqual(environment["CURA_RETRACTION_ENABLE"], "1,1")
+        self.assertEqual(environment["CURA_EXTRUDER_OFFSET"], "0x0,18x0")
         self.assertNotIn("LD_LIBRARY_PATH", environment)
 
     def test_awkward_paths_stay_text(self) -> None:

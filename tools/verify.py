@@ -55,6 +55,7 @@ STRUCTURES: dict[str, tuple[str, str | None, str | None]] = {
     ),
     "volumetric": ("pair", "use_volumetric_e=1", "machine_gcode_flavor=UltiGCode"),
     "thick-filament": ("pair", "filament_diameter=2.85", "material_diameter=2.85"),
+    "griffin": ("pair", None, "machine_gcode_flavor=Griffin"),
     "lightning": ("bracket", "fill_pattern=lightning", "infill_pattern=lightning"),
     "combined": ("pair", "infill_every_layers=2", "infill_sparse_thickness=0.4"),
     "foam-grid": ("foam", "", ""),

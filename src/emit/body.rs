@@ -52,15 +52,16 @@ impl<'a> Body<'a> {
         model: Model,
         spool: &Spool,
     ) -> Result<Self, CheckError> {
-        let (start, feed) = (rounded(strand.points[0]), (bead.feed + 1e-6).floor().max(1.0));
+        let placed = |number: usize| in_microns(strand.points[number] - fence.nozzle_offset);
+        let (start, feed) = (placed(0) / MICRONS, (bead.feed + 1e-6).floor().max(1.0));
         let mut text = Vec::with_capacity(strand.points.len() * 36);
         let mut line_ends = Vec::with_capacity(strand.points.len());
         let mut clock = Clock::new(model);
-        let (mut at, mut length, mut fed) = (in_microns(start), 0.0, 0);
-        let last = in_microns(strand.points[strand.points.len() - 1]);
+        let (mut at, mut length, mut fed) = (placed(0), 0.0, 0);
+        let last = placed(strand.points.len() - 1);
         let is_short = |step: Point| step.dot(step) < SHORTEST_MOVE * SHORTEST_MOVE;
-        for (number, &next) in strand.points.iter().enumerate().skip(1) {
-            let (next, is_last) = (in_microns(next), number + 1 == strand.points.len());
+        for number in 1..strand.points.len() {
+            let (next, is_last) = (placed(number), number + 1 == strand.points.len());
             if next == at || !is_last && (is_short(next - at) || is_short(last - next)) {
                 continue;
             }

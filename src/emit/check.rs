@@ -30,9 +30,10 @@ fn broken(print: &Print, extrusion: usize, fault: &'static str) -> CheckError {
     CheckError::Broken { line: print.line_number(offset), fault }
 }
 
-/// Where one region's new lines may go.
+/// Where one region's new lines may go, in their tool's coordinates.
 pub struct Fence<'p> {
     pub(super) print: &'p Print<'p>,
+    pub(super) nozzle_offset: Point,
     anchor: usize,
     rings: Vec<Ring>,
     index: SegmentIndex,
@@ -41,9 +42,11 @@ pub struct Fence<'p> {
 
 impl<'p> Fence<'p> {
     pub fn around(print: &'p Print, region: &Region) -> Self {
-        let (rings, anchor) = (region.fence(), print.runs[region.anchor].extrusions.start);
+        let (mut rings, anchor) = (region.fence(), print.runs[region.anchor].extrusions.start);
+        let nozzle_offset = print.nozzle_offset(print.runs[region.anchor].tool);
+        rings.iter_mut().flatten().for_each(|at| *at = *at - nozzle_offset);
         let index = SegmentIndex::new(edges_of(&rings).collect());
-        Self { print, anchor, rings, index, longest_bridge: 2.0 * region.line_width + 1.5 }
+        Self { print, nozzle_offset, anchor, rings, index, longest_bridge: 2.0 * region.line_width + 1.5 }
     }
 
     /// Every line of a body must extrude at its bead's flow and, bridges apart, inside the region.

@@ -3,7 +3,7 @@
 use super::route::Waypoint;
 use crate::gcode::{Effect, Move, Reader, State, lines};
 use crate::geometry::Bounds;
-use crate::print::Habits;
+use crate::print::{HIGHEST_LIFT, Habits};
 
 pub struct Step<'a> {
     pub line: &'a [u8],
@@ -58,7 +58,6 @@ impl<'a> Gap<'a> {
     /// A plain gap only wipes, retracts, lifts and travels over the models, so any other way across
     /// will do as well. Anything else may be a tool change, a purge or a way round a finished object.
     pub fn is_plain(&self, models: Bounds, habits: &Habits) -> bool {
-        const HIGHEST_LIFT: f64 = 3.0;
         let heights = self.start.z - 1e-3..self.end.z + HIGHEST_LIFT;
         let is_plain = |step: &Step| match step.effect {
             Effect::Move(made) => heights.contains(&made.z) && models.contains(made.path.to),

@@ -18,7 +18,8 @@ pub struct Waypoint {
 /// Remembers where the slicer itself went while the old infill was being skipped.
 pub struct Router<'p> {
     print: &'p Print<'p>,
-    outer_walls: Option<(usize, SegmentIndex)>,
+    /// One layer's, in one tool's coordinates.
+    outer_walls: Option<((usize, u8), SegmentIndex)>,
     pub waypoints: Vec<Waypoint>,
     /// Whether the slicer left the last kept line, and reached the next one, without retracting.
     pub left_bare: bool,
@@ -36,7 +37,7 @@ impl<'p> Router<'p> {
     }
 
     /// The points after `from` on a way that stays inside the outer walls. `None` calls for a retraction.
-    pub fn bare_route(&mut self, from: Point, to: Point, z: f64) -> Option<Vec<Point>> {
+    pub fn bare_route(&mut self, from: Point, to: Point, z: f64, tool: u8) -> Option<Vec<Point>> {
         let is_short = from.distance(to) <= SHORT_TRAVEL;
         let may_comb = self.left_bare && self.arrived_bare;
         if !is_short && !may_comb {
@@ -44,9 +45,11 @@ impl<'p> Router<'p> {
         }
         let layer =
             self.print.layers.partition_point(|layer| layer.z < z - 1e-3).min(self.print.layers.len() - 1);
-        if self.outer_walls.as_ref().is_none_or(|cached| cached.0 != layer) {
+        if self.outer_walls.as_ref().is_none_or(|cached| cached.0 != (layer, tool)) {
             let runs = self.print.runs_of(layer).filter(|run| run.feature == Feature::OuterWall);
-            self.outer_walls = Some((layer, SegmentIndex::new(self.print.segments(runs))));
+            let offset = self.print.nozzle_offset(tool);
+            let walls = self.print.segments(runs).into_iter().map(|wall| wall.map(|end| end - offset));
+            self.outer_walls = Some(((layer, tool), SegmentIndex::new(walls.collect())));
         }
         let walls = &self.outer_walls.as_ref()?.1;
         if is_short && !crosses(walls, from, to) {

@@ -8,14 +8,15 @@ use super::edits::{Edits, Piece};
 use super::gap::{Gap, Step};
 use super::route::{Router, Waypoint};
 use super::writer::Writer;
-use crate::gcode::{Effect, Reader, State, lines};
+use crate::gcode::{Effect, Label, Reader, State, lines};
 use crate::geometry::{Bounds, Point, Vector};
 use crate::print::{MARK, Print};
 
 pub fn stitch<'a>(print: &'a Print<'a>, edits: &'a Edits) -> Draft {
     /// How far outside the models the slicer's own detours may go.
     const DETOUR: f64 = 5.0;
-    let models = print.runs.iter().fold(Bounds::EMPTY, |bounds, run| bounds.union(run.bounds)).grown(DETOUR);
+    let runs = print.runs.iter().map(|run| run.bounds.moved(-print.nozzle_offset(run.tool)));
+    let models = runs.fold(Bounds::EMPTY, Bounds::union).grown(DETOUR);
     let (original, out, router) = (Reader::new(print.dialect), Writer::new(print), Router::new(print));
     let mut stitcher =
         Stitcher { print, edits, models, original, out, router, is_marked: false, is_adrift: false };
@@ -121,7 +122,7 @@ impl<'a> Stitcher<'a> {
         let route = match self.out.state().is_retracted() {
             _ if from.distance(to) < 1e-6 => Some(Vec::new()),
             true => None,
-            false => self.router.bare_route(from, to, z),
+            false => self.router.bare_route(from, to, z, self.out.state().tool),
         };
         self.out.travel(to, z, route);
     }
@@ -148,10 +149,16 @@ impl<'a> Stitcher<'a> {
         let follow_through =
             follow_through.min(gap.steps.iter().position(is_wipe_start).unwrap_or(usize::MAX));
         for (number, step) in gap.steps.iter().enumerate() {
-            // A cancelled object's lines are skipped, so a retraction must not be undone inside another's label.
+            // A cancelled object's moves are skipped, so no label may hold one that the next object needs:
+            // the undoing of a retraction, or the rise to a new layer.
             if changes_object && matches!(step.effect, Effect::Label(_)) && !step.before.is_retracted() {
                 self.out.settle(false);
                 self.out.unretract();
+            }
+            let opens_label = matches!(step.effect, Effect::Label(Label::Start(..)));
+            if opens_label && self.print.objects.len() > 1 && self.out.state().z < gap.end.z {
+                self.out.settle(step.before.is_retracted());
+                self.out.set_z(gap.end.z);
             }
             if number < follow_through || !step.is_motion() {
                 self.out.copy(step.line);

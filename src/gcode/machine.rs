@@ -11,7 +11,7 @@ const TOOL_COUNT: u32 = 100;
 
 /// Commands that neither move the head nor wait: progress, messages, heaters without waiting, limits.
 const PASSIVE_M_CODES: [u32; 17] =
-    [73, 74, 104, 105, 117, 118, 140, 141, 142, 201, 203, 220, 221, 300, 593, 907, 991];
+    [73, 74, 104, 105, 117, 118, 140, 141, 142, 202, 203, 220, 221, 300, 593, 907, 991];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct State {
@@ -220,6 +220,7 @@ impl Machine {
                 Effect::Opaque
             }
             106 | 107 => sets(Slot::Fan, code.value(b'P').is_none_or(|fan| fan <= 1.0)),
+            201 => sets(Slot::AxisAcceleration, code.has_any(b"X")),
             204 => {
                 let print = positive(b'P').or(positive(b'S'));
                 limits.print_acceleration = print.or(limits.print_acceleration);

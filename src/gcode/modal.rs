@@ -10,17 +10,20 @@ pub enum Slot {
     Height,
     Cornering,
     Acceleration,
+    /// `M201`, which is how each feature's acceleration is set for Repetier.
+    AxisAcceleration,
     PressureAdvance,
     Fan,
 }
 
 impl Slot {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Feature,
         Self::Width,
         Self::Height,
         Self::Cornering,
         Self::Acceleration,
+        Self::AxisAcceleration,
         Self::PressureAdvance,
         Self::Fan,
     ];

@@ -11,6 +11,7 @@ pub enum Key {
     FilamentDensity,
     FilamentCost,
     VolumetricE,
+    NozzleDiameter,
     InfillPercent,
     PrinterFlowCap,
     FilamentFlowCap,
@@ -25,6 +26,9 @@ pub enum Key {
     RetractionLength,
     RetractionSpeed,
     PurgesIntoInfill,
+    /// What the slicer subtracts from a tool's coordinates.
+    NozzleX,
+    NozzleY,
 }
 
 /// Every slicer's names for each key, in lower case with `_` for spaces.
@@ -36,6 +40,7 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::FilamentDensity, &["filament_density", "filamentdensities", "filamentdensity"]),
     (Key::FilamentCost, &["filament_cost", "filamentpricesperkg", "filamentpriceperkg"]),
     (Key::VolumetricE, &["use_volumetric_e"]),
+    (Key::NozzleDiameter, &["extruder_train.0.nozzle.diameter", "extruder_train.1.nozzle.diameter"]),
     (
         Key::InfillPercent,
         &["fill_density", "sparse_infill_density", "infill_sparse_density", "infillpercentage"],
@@ -94,7 +99,7 @@ impl SlicerSettings {
             if flavour == "UltiGCode" || flavour.contains("Volumetric") {
                 self.values.insert(Key::VolumetricE, vec![1.0]);
             }
-            if matches!(flavour, "UltiGCode" | "Griffin") {
+            if flavour == "UltiGCode" {
                 self.values.entry(Key::FilamentDiameter).or_insert(vec![2.85]);
             }
         } else if let Some((name, value)) = comment.split_once(['=', ':', ',']) {
@@ -118,6 +123,9 @@ impl SlicerSettings {
         let (name, is_further_tool) =
             name.split_once('#').map_or((name, false), |(name, tool)| (name, tool != "1"));
         let name = name.trim().to_ascii_lowercase().replace(' ', "_");
+        if name == "extruder_offset" {
+            return self.set_nozzle_offsets(value);
+        }
         let Some(&(key, _)) = NAMES.iter().find(|(_, names)| names.contains(&name.as_str())) else { return };
         let number = |text: &str| match text.trim().trim_end_matches('%') {
             "True" | "true" => Some(1.0),
@@ -130,6 +138,15 @@ impl SlicerSettings {
                 values.clear();
             }
             values.extend(numbers);
+        }
+    }
+
+    /// Reads `0x0,18x0`.
+    fn set_nozzle_offsets(&mut self, value: &str) {
+        let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.abs() < 1000.0);
+        let pair = |text: &str| text.split_once('x').and_then(|(x, y)| number(x).zip(number(y)));
+        if let Some((x, y)) = value.split(',').map(pair).collect::<Option<(Vec<_>, Vec<_>)>>() {
+            self.values.extend([(Key::NozzleX, x), (Key::NozzleY, y)]);
         }
     }
 

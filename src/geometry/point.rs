@@ -75,6 +75,10 @@ impl Bounds {
         Self { min: self.min - point(margin, margin), max: self.max + point(margin, margin) }
     }
 
+    pub fn moved(self, by: Point) -> Self {
+        Self { min: self.min + by, max: self.max + by }
+    }
+
     pub fn overlaps(self, other: Self) -> bool {
         self.min.x <= other.max.x
             && other.min.x <= self.max.x

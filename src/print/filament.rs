@@ -24,9 +24,13 @@ impl Print<'_> {
         self.extrusions[run.extrusions.clone()].iter().map(|extrusion| extrusion.made.path.length()).sum()
     }
 
+    /// In units of E.
+    pub(super) fn filament(&self, run: &Run) -> f64 {
+        self.extrusions[run.extrusions.clone()].iter().map(|extrusion| extrusion.made.e).sum()
+    }
+
     pub fn volume(&self, run: &Run) -> f64 {
-        let e: f64 = self.extrusions[run.extrusions.clone()].iter().map(|extrusion| extrusion.made.e).sum();
-        e * self.volume_per_e(run.tool)
+        self.filament(run) * self.volume_per_e(run.tool)
     }
 
     /// E per millimetre of each of a run's moves, with the move's length.
@@ -62,7 +66,7 @@ impl Print<'_> {
     }
 
     /// Cura does not state the diameter. The two in use differ 2.65 times in area, so it is enough
-    /// to compare the width that the walls would have with the distance between them.
+    /// to compare the width that the walls would have with the distance between them, or with the nozzle.
     pub(super) fn measure_diameter(&mut self) -> f64 {
         const SAMPLED_LAYERS: usize = 9;
         const NARROWEST_LINE: f64 = 0.2;
@@ -76,8 +80,8 @@ impl Print<'_> {
             spacings.extend(gaps.map(|gap| (gap.distance, 1.0)));
             widths.extend(self.runs_of(layer).map(|run| self.width(run, layer)));
         }
-        let least_width =
-            weighted_median(spacings).map_or(NARROWEST_LINE, |it| it * THIN_FILAMENT / THICK_FILAMENT);
+        let true_width = weighted_median(spacings).or(self.settings.positive(Key::NozzleDiameter, 0));
+        let least_width = true_width.map_or(NARROWEST_LINE, |it| it * THIN_FILAMENT / THICK_FILAMENT);
         if weighted_median(widths).is_some_and(|width| width < least_width) {
             THICK_FILAMENT
         } else {

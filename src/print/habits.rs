@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 
 use crate::gcode::{Effect, Key, Move, SlicerSettings, State};
 
+/// A higher lift is no hop.
+pub const HIGHEST_LIFT: f64 = 3.0;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Habits {
     pub retraction: Retraction,
@@ -58,6 +61,7 @@ struct Tallies {
 struct Gap {
     deepest: f64,
     firmware: bool,
+    has_custom_code: bool,
     highest: f64,
     primed: f64,
     retract_feed: Option<f64>,
@@ -81,6 +85,7 @@ impl Observer {
             Effect::Move(made) if made.is_extrusion() => self.close_gap(made, state.tool),
             Effect::Move(made) => self.gap.extend(made, state),
             Effect::FirmwareRetraction(true) => self.gap.firmware = true,
+            Effect::Opaque => self.gap.has_custom_code = true,
             _ => {}
         }
     }
@@ -103,7 +108,11 @@ impl Observer {
         if gap.firmware || gap.deepest > 0.01 {
             tallies.length.add(if gap.firmware { 0.0 } else { gap.deepest });
             tallies.extra_prime.add(gap.primed);
-            tallies.hop.add((gap.highest - extrusion.z).max(0.0));
+            // Pauses, and the way from one finished object to the next, lift for reasons of their own.
+            let hop = (gap.highest - extrusion.z).max(0.0);
+            if !gap.has_custom_code && hop <= HIGHEST_LIFT {
+                tallies.hop.add(hop);
+            }
         }
         for (tally, feed) in [
             (&mut tallies.retract_feed, gap.retract_feed),
@@ -117,7 +126,6 @@ impl Observer {
 
     /// Each tool's habits. A tool that shows none borrows another's, and then falls back on settings.
     pub fn habits(&self, settings: &SlicerSettings) -> Vec<Habits> {
-        const HIGHEST_HOP: f64 = 2.0;
         const LONGEST_EXTRA_PRIME: f64 = 2.0;
         let habits_of = |(tool, own): (u8, &Tallies)| {
             let usual = |pick: fn(&Tallies) -> &Tally| {
@@ -137,7 +145,7 @@ impl Observer {
                 extra_prime: usual(|it| &it.extra_prime)
                     .filter(|it| it.abs() < LONGEST_EXTRA_PRIME)
                     .unwrap_or(0.0),
-                hop: usual(|it| &it.hop).unwrap_or(0.0).min(HIGHEST_HOP),
+                hop: usual(|it| &it.hop).unwrap_or(0.0),
                 retract_feed: usual(|it| &it.retract_feed).unwrap_or(prime_feed),
                 prime_feed,
                 travel_feed,
@@ -162,5 +170,27 @@ impl Gap {
             (true, 0.0) if !state.wiping && feed > self.travel_feed => self.travel_feed = feed,
             _ => {}
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gcode::{Dialect, Machine};
+
+    fn hop_learnt_from(gap: &str) -> f64 {
+        let (mut machine, mut observer) = (Machine::new(Dialect::UNKNOWN), Observer::default());
+        for line in format!("M83|G1 Z1|G1 X1 E1|G1 E-1|{gap}|G1 Z1|G1 E1|G1 X9 E1").split('|') {
+            let effect = machine.read(line.as_bytes());
+            observer.watch(&effect, &machine.state);
+        }
+        observer.habits(&SlicerSettings::default())[0].hop
+    }
+
+    #[test]
+    fn only_an_everyday_lift_is_a_hop() {
+        assert_eq!(hop_learnt_from("G1 Z1.5|G1 X5"), 0.5);
+        assert_eq!(hop_learnt_from("G1 Z1.5|M601|G1 X5"), 0.0);
+        assert_eq!(hop_learnt_from("G1 Z20|G1 X5"), 0.0);
     }
 }

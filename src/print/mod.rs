@@ -2,12 +2,14 @@
 
 mod filament;
 mod habits;
+mod nozzles;
 mod read;
 mod structure;
+mod thickness;
 
 use std::ops::Range;
 
-pub use habits::{Habits, Retraction};
+pub use habits::{HIGHEST_LIFT, Habits, Retraction};
 pub use read::MARK;
 
 use crate::gcode::{Dialect, Feature, Limits, Modal, Move, SlicerSettings};
@@ -95,7 +97,7 @@ impl Object {
         self.levels.iter().map(|level| level.0)
     }
 
-    /// The step up from the object's layer below.
+    /// As a rule, the step up from the object's layer below.
     pub fn thickness(&self, layer: usize) -> f64 {
         self.levels[self.levels.partition_point(|level| level.0 < layer).min(self.levels.len() - 1)].1
     }
@@ -132,6 +134,8 @@ impl<'a> Print<'a> {
         let mut points = vec![extrusions[0].made.path.from];
         points.extend(extrusions.iter().flat_map(|extrusion| extrusion.made.path.points()));
         points.extend(&run.coast);
+        let offset = self.nozzle_offset(run.tool);
+        points.iter_mut().for_each(|at| *at = *at + offset);
         points
     }
 

@@ -25,6 +25,12 @@ pub enum ReadError {
     Truncated { line: usize },
     #[error("line {line}: a move goes past the limit of 5 m from the origin; check the model's scale")]
     TooLarge { line: usize },
+    #[error(
+        "the infill of T{tool} runs through another tool's walls, so the coordinates hold a nozzle offset that the \
+         file does not state; run crossfill as the slicer's hook, or set CURA_EXTRUDER_OFFSET to each tool's, as in \
+         0x0,18x0"
+    )]
+    MisplacedTool { tool: u8 },
     #[error("line {line}: {reason}")]
     Unsupported { line: usize, reason: &'static str },
 }
@@ -59,6 +65,9 @@ impl<'a> Print<'a> {
             measured_diameter: 0.0,
         };
         structure::build(&mut print, &scan.coasts, &scan.names);
+        if let Some(tool) = print.misplaced_tool() {
+            return Err(ReadError::MisplacedTool { tool });
+        }
         print.measured_diameter = print.measure_diameter();
         print.widen_objects();
         Ok(print)

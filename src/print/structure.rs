@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{Layer, Object, Pass, Print, Run};
+use super::{Layer, Object, Pass, Print, Run, thickness};
 use crate::gcode::Feature;
 use crate::geometry::{Bounds, Box3, Point, Vector, cluster};
 
@@ -17,6 +17,7 @@ pub fn build(print: &mut Print, coasts: &[Coast], names: &HashMap<&[u8], &[u8]>)
     sort_into_layers(print);
     sort_into_objects(print, names);
     measure_objects(print);
+    thickness::settle(print);
 }
 
 fn runs(print: &Print, coasts: &[Coast]) -> Vec<Run> {
@@ -51,6 +52,7 @@ fn runs(print: &Print, coasts: &[Coast]) -> Vec<Run> {
     }
     for run in &mut runs {
         run.coast = coast_of(print, run, coasts);
+        run.bounds = run.bounds.moved(print.nozzle_offset(run.tool));
     }
     runs
 }
@@ -124,7 +126,6 @@ fn readable(label: &[u8]) -> String {
 }
 
 fn measure_objects(print: &mut Print) {
-    const THICKEST_FIRST_LAYER: f64 = 2.0;
     for (number, layer) in print.layers.iter().enumerate() {
         for run in layer.runs.iter().map(|&run| &print.runs[run]) {
             let (object, Bounds { min, max }) = (&mut print.objects[run.object], run.bounds);
@@ -134,19 +135,6 @@ fn measure_objects(print: &mut Print) {
             if below != Some(number) {
                 object.levels.push((number, layer.z - below.map_or(0.0, |below| print.layers[below].z)));
             }
-        }
-    }
-    let first_pass = print.passes.first().map_or(0, |pass| pass.extrusions.start);
-    let raft_top = print.extrusions[..first_pass].iter().map(|extrusion| extrusion.made.z);
-    let lowest = print.layers.first().map_or(0.0, |layer| layer.z);
-    let has_raft = raft_top.into_iter().any(|z| z > 0.0 && z < lowest - 0.25);
-    for object in &mut print.objects {
-        // An object that starts on a raft, on support or on another object is not as thick as it is high.
-        if let [first, rest @ ..] = object.levels.as_mut_slice() {
-            if has_raft || first.0 > 0 || !(0.02..THICKEST_FIRST_LAYER).contains(&first.1) {
-                first.1 = rest.first().map_or(0.2, |second| second.1);
-            }
-            object.bounds.min[2] -= first.1;
         }
     }
 }

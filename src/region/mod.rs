@@ -125,7 +125,9 @@ fn region(print: &Print, layer: usize, pocket: Pocket, line_widths: &[Option<f64
     let middle = clip::simplify(&middle, 0.04 * width);
     let (edge, core) = (clip::offset(&middle, half), clip::offset(&middle, -half));
     let bounds = Bounds::of(edge.iter().flatten().copied());
-    (!edge.is_empty()).then_some(Region {
+    // A chink in skin that had no infill needs none now.
+    let is_worth_filling = !(if pocket.old_runs.is_empty() { &core } else { &edge }).is_empty();
+    is_worth_filling.then_some(Region {
         object,
         layer,
         line_width: width,

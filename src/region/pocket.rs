@@ -83,21 +83,25 @@ impl<'p> Island<'p> {
         let radius = CLOSING_RADIUS * self.line_width;
         let kept_lines = self.lines(&self.kept);
         let solid = clip::thicken(&kept_lines, radius);
+        if !self.kept.iter().any(|&run| self.print.runs[run].feature.is_wall()) {
+            return self.bare_pockets(&solid);
+        }
         // The solid's holes are the pockets, and its islands their holes.
         let reversed = solid.iter().map(|ring| ring.iter().rev().copied().collect());
         let mut pockets = self.nest(reversed.collect(), self.line_width / 2.0 - radius);
-        let strays = self.share_out(&self.old, &mut pockets);
-
-        let has_walls = self.kept.iter().any(|&run| self.print.runs[run].feature.is_wall());
-        if !has_walls && !strays.is_empty() {
-            let reach = clip::offset(&outline(&self.lines(&strays), self.line_width), self.line_width / 2.0);
-            let mut open = self.nest(clip::difference(&reach, &solid), 0.0);
-            self.share_out(&strays, &mut open);
-            pockets.extend(open.into_iter().filter(|pocket| !pocket.old_runs.is_empty()));
-        }
+        self.share_out(&mut pockets);
         if pockets.iter().any(|pocket| pocket.old_runs.is_empty()) {
             self.judge_surroundings(&kept_lines, &mut pockets);
         }
+        pockets
+    }
+
+    /// Without walls, a gap in skin may as well be a hole in the part. Only the old infill shows what is inside.
+    fn bare_pockets(&self, solid: &[Ring]) -> Vec<Pocket> {
+        let reach = clip::offset(&outline(&self.lines(&self.old), self.line_width), self.line_width / 2.0);
+        let mut pockets = self.nest(clip::difference(&reach, solid), 0.0);
+        self.share_out(&mut pockets);
+        pockets.retain(|pocket| !pocket.old_runs.is_empty());
         pockets
     }
 
@@ -129,17 +133,16 @@ impl<'p> Island<'p> {
         pockets
     }
 
-    /// Gives each old run to the pockets that it passes through or hugs. Returns those that touch none.
-    fn share_out(&self, old: &[usize], pockets: &mut [Pocket]) -> Vec<usize> {
-        if old.is_empty() {
-            return Vec::new();
+    /// Gives each old run to the pockets that it passes through or hugs.
+    fn share_out(&self, pockets: &mut [Pocket]) {
+        if self.old.is_empty() {
+            return;
         }
         let (owners, edges): (Vec<_>, Vec<_>) = (pockets.iter().enumerate())
             .flat_map(|(number, pocket)| edges_of(&pocket.rings).map(move |edge| (number, edge)))
             .unzip();
         let edges = SegmentIndex::new(edges);
-        let mut strays = Vec::new();
-        for &run in old {
+        for &run in &self.old {
             let points = self.print.points(&self.print.runs[run]);
             let mut touched = Vec::new();
             for pair in points.windows(2) {
@@ -155,10 +158,8 @@ impl<'p> Island<'p> {
             }
             touched.sort_unstable();
             touched.dedup();
-            strays.extend(touched.is_empty().then_some(run));
             touched.into_iter().for_each(|pocket| pockets[pocket].old_runs.push(run));
         }
-        strays
     }
 
     /// A hole in the part is ringed by outer wall. With a single wall so is infill, and then only

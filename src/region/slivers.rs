@@ -21,8 +21,9 @@ pub fn crossing_stubs(
         let moves: Vec<_> =
             runs.flat_map(|(moves, width)| moves.map(move |number| (number, width))).collect();
         let path = |slot: usize| print.extrusions[moves[slot].0].made.path;
-        let index =
-            SegmentIndex::new((0..moves.len()).map(|slot| [path(slot).from, path(slot).to]).collect());
+        let offset = |slot: usize| print.nozzle_offset(print.style(moves[slot].0).tool);
+        let segment = |slot: usize| [path(slot).from, path(slot).to].map(|end| end + offset(slot));
+        let index = SegmentIndex::new((0..moves.len()).map(segment).collect());
         for (slot, &(number, width)) in moves.iter().enumerate() {
             let mut is_stub = false;
             if path(slot).length() <= LONGEST_STUB * width {

@@ -1,7 +1,5 @@
 //! What an object's old infill was like.
 
-use std::collections::BTreeSet;
-
 use crate::gcode::Feature;
 use crate::print::{Print, Run, weighted_median};
 
@@ -39,28 +37,38 @@ impl Sparse {
     }
 }
 
-/// Combined infill is several layers high. Tags say so, or else it is fat and missing from the layer below.
+/// Combined infill is several layers high. Tags say so, or else it is fat and comes only every few layers.
 fn line_width(print: &Print, runs: &[(usize, usize)], wall_width: Option<f64>) -> Option<f64> {
     let runs: Vec<(usize, &Run)> = runs.iter().map(|&(layer, run)| (layer, &print.runs[run])).collect();
     let width = |&(layer, run): &(usize, &Run)| print.width(run, layer);
-    let is_tagged = |run: &Run| print.style(run.extrusions.start).tagged_height.is_some();
-    let layers_high = |sample: &(usize, &Run)| match (is_tagged(sample.1), wall_width) {
-        (false, Some(wall_width)) => (width(sample).0 / wall_width + 0.3).floor().max(1.0),
-        _ => (print.bead_height(sample.1, sample.0) / print.objects[sample.1.object].thickness(sample.0))
-            .round(),
-    };
-    let (fat, thin): (Vec<(usize, &Run)>, Vec<_>) = runs.iter().partition(|sample| layers_high(sample) > 1.0);
-    let fat_layers: BTreeSet<_> = fat.iter().map(|sample| sample.0).collect();
-    let stands_on_fat = |sample: &&(usize, &Run)| {
-        print.objects[sample.1.object].neighbours(sample.0)[0]
-            .is_some_and(|below| fat_layers.contains(&below))
-    };
-    if 2 * fat.iter().filter(stands_on_fat).count() >= fat.len() {
-        return weighted_median(runs.iter().map(width));
+    let object = &print.objects[runs.first()?.1.object];
+    if runs.iter().any(|(_, run)| print.style(run.extrusions.start).tagged_height.is_some()) {
+        let is_thin =
+            |&&(layer, run): &&(usize, &Run)| print.bead_height(run, layer) < 1.5 * object.thickness(layer);
+        let thin = weighted_median(runs.iter().filter(is_thin).map(width));
+        return thin.or_else(|| weighted_median(runs.iter().map(width)));
     }
-    let thinned = |sample: &(usize, &Run)| {
-        let (width, length) = width(sample);
-        (if is_tagged(sample.1) { width } else { width / layers_high(sample) }, length)
+    let layers: Vec<_> = object.layers().collect();
+    let mut lengths = vec![0.0; layers.len()];
+    for &(layer, run) in &runs {
+        lengths[layers.partition_point(|&it| it < layer)] += print.length(run);
+    }
+    let (usual, period) = (weighted_median(runs.iter().map(width))?, period(&lengths));
+    let is_fat = wall_width.is_none_or(|wall_width| usual / wall_width > period.sqrt());
+    Some(if is_fat { usual / period } else { usual })
+}
+
+/// The usual step between the layers that hold most of the infill. Those between may hold scraps on slopes.
+fn period(lengths: &[f64]) -> f64 {
+    const LONGEST: usize = 8;
+    let most_near = |layer: usize| {
+        lengths[layer.saturating_sub(LONGEST)..lengths.len().min(layer + LONGEST)]
+            .iter()
+            .copied()
+            .fold(0.0, f64::max)
     };
-    weighted_median(thin.iter().map(width)).or_else(|| weighted_median(fat.iter().map(thinned)))
+    let full: Vec<_> = (0..lengths.len()).filter(|&layer| lengths[layer] > most_near(layer) / 2.0).collect();
+    let steps = full.windows(2).map(|pair| (pair[1] - pair[0], lengths[pair[1]]));
+    weighted_median(steps.filter(|step| step.0 <= LONGEST).map(|(step, length)| (step as f64, length)))
+        .unwrap_or(1.0)
 }

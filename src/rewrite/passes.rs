@@ -45,8 +45,7 @@ impl<'a> Filler<'a> {
             let fill = |&pass: &usize| {
                 let neighbours =
                     done[pass.saturating_sub(1)..].iter().take(3).flatten().flat_map(|it| &it.bodies);
-                let bridges: Vec<_> =
-                    neighbours.filter(|body| body.opening.is_some()).map(|body| body.start).collect();
+                let bridges: Vec<_> = neighbours.filter_map(|body| Some(body.opening?[0].at)).collect();
                 let rebuilt = self.fill_pass(pass, &by_pass[pass], &bridges, &homes);
                 tick();
                 rebuilt
@@ -104,11 +103,14 @@ impl<'a> Filler<'a> {
     /// Near the line before it. After other infill, or on a new layer, a fixed place keeps successive starts together.
     fn start_near(&self, region: &Region, homes: &[Point]) -> Point {
         let (print, anchor) = (self.print, &self.print.runs[region.anchor]);
+        let offset = print.nozzle_offset(anchor.tool);
         match region.anchor.checked_sub(1).map(|run| &print.runs[run]) {
             // The way here from a tool change is kept as it was.
-            Some(run) if run.tool != anchor.tool => print.extrusions[anchor.extrusions.start].made.path.from,
+            Some(run) if run.tool != anchor.tool => {
+                print.extrusions[anchor.extrusions.start].made.path.from + offset
+            }
             Some(run) if run.pass == anchor.pass && run.feature != anchor.feature => {
-                print.extrusions[run.extrusions.end - 1].made.path.to
+                print.extrusions[run.extrusions.end - 1].made.path.to + offset
             }
             _ => homes[region.object],
         }

@@ -31,10 +31,17 @@ impl<'a> Bead<'a> {
         let (anchor, layer) = (&print.runs[region.anchor], region.layer);
         let old_runs = || region.old_runs.iter().map(|&run| &print.runs[run]);
         let lender = old_runs().next().unwrap_or_else(|| &print.runs[sparse.nearest_run(layer)]);
+        // Infill from higher up would be too fast to stick to the bed.
+        let pacer = if layer == 0 && region.old_runs.is_empty() { anchor } else { lender };
         let (own, lent, tool) =
             (print.style(anchor.extrusions.start), print.style(lender.extrusions.start), anchor.tool);
-        let mut style = Style { modal: lent.modal, limits: lent.limits, ..own.clone() };
+        let mut style = Style { modal: lent.modal, ..own.clone() };
         style.modal[Slot::Fan] = own.modal[Slot::Fan];
+        let paced = print.style(pacer.extrusions.start);
+        style.limits = paced.limits;
+        for slot in [Slot::Cornering, Slot::Acceleration, Slot::AxisAcceleration] {
+            style.modal[slot] = paced.modal[slot];
+        }
 
         // The lowest wall bead is the layer's own height: overhangs and combined infill are taller.
         let walls = print.runs_of(layer).filter(|run| (run.tool, run.object) == (tool, region.object));
@@ -51,7 +58,7 @@ impl<'a> Bead<'a> {
         let width = wish.line_width.unwrap_or(old_flow / flow_of(1.0));
         let e_per_mm = flow_of(width) * wish.flow.unwrap_or(1.0);
 
-        let runs = old_runs().chain(region.old_runs.is_empty().then_some(lender));
+        let runs = old_runs().chain(region.old_runs.is_empty().then_some(pacer));
         let moves =
             runs.flat_map(|run| &print.extrusions[run.extrusions.clone()]).map(|extrusion| extrusion.made);
         let old_feed = weighted_median(moves.map(|made| (made.feed, made.path.length()))).unwrap_or(1500.0);

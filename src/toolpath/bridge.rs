@@ -43,6 +43,8 @@ pub struct Walls<'p> {
     request: &'p Request<'p>,
     index: SegmentIndex,
     origins: Vec<Origin>,
+    /// Their tool's nozzle offset.
+    offset: Point,
     /// A wall further away could have something else in between.
     reach: f64,
 }
@@ -63,6 +65,7 @@ impl<'p> Walls<'p> {
                 && (run.tool, run.pass, run.is_level, label(run))
                     == (anchor.tool, anchor.pass, true, label(anchor))
         };
+        let offset = print.nozzle_offset(anchor.tool);
         let (mut segments, mut origins, mut widths) = (Vec::new(), Vec::new(), Vec::new());
         for &run in print.layers[region.layer].runs.iter().filter(|&&run| may_join(&print.runs[run])) {
             widths.push(print.width(&print.runs[run], region.layer));
@@ -72,14 +75,14 @@ impl<'p> Walls<'p> {
                 for (number, chord) in path.chords().enumerate() {
                     let fractions = [number, number + 1].map(|end| end as f64 / path.chord_count() as f64);
                     origins.push(Origin { run, extrusion, fractions, along });
-                    segments.push(chord);
+                    segments.push(chord.map(|end| end + offset));
                     along += chord[0].distance(chord[1]);
                 }
             }
         }
         let wall_width = weighted_median(widths).unwrap_or(0.0);
         let reach = (wall_width + line_width) / 2.0 + 0.5 * line_width.min(wall_width);
-        Self { request, index: SegmentIndex::new(segments), origins, reach }
+        Self { request, index: SegmentIndex::new(segments), origins, offset, reach }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -180,6 +183,6 @@ impl<'p> Walls<'p> {
             }
             fraction => fraction,
         };
-        Some(Spot { extrusion, fraction, at: path.at(fraction) })
+        Some(Spot { extrusion, fraction, at: path.at(fraction) + self.offset })
     }
 }

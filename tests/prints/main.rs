@@ -4,6 +4,7 @@ mod accuracy;
 mod cli;
 mod corpus;
 mod fixtures;
+mod flow;
 mod printer;
 mod refusals;
 mod structure;

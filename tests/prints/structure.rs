@@ -2,7 +2,7 @@
 
 use crate::printer::{Bead, Kind, Printed, assert_no_crossings, print};
 use crate::toy::{BLOCK, FILAMENT_AREA, Part, SECOND_BLOCK, Toy, WIDTH};
-use crate::{judged, rewrite, uniform};
+use crate::{judged, rewrite, try_rewrite, uniform};
 
 fn rebuilt(toy: &Toy) -> Printed {
     let (printed, summary) = judged(&toy.slice(), &uniform(25));
@@ -85,6 +85,22 @@ fn infill_on_its_own_tool_is_not_bridged() {
 }
 
 #[test]
+fn a_tools_nozzle_offset_is_followed_if_stated_and_refused_if_not() {
+    let plain = Toy { infill_tool: 1, ..Toy::default() };
+    let unstated = Toy { nozzle_offset: 8.0, ..plain.clone() };
+    let stated =
+        Toy { footer: "; slowdown_below_layer_time = 0\n; extruder_offset = 2x-1,10x-1", ..unstated.clone() };
+    let (expected, shifted) = (rebuilt(&plain), rebuilt(&stated));
+    assert_eq!(expected.of(Kind::Sparse).count(), shifted.of(Kind::Sparse).count());
+    for (was, now) in expected.of(Kind::Sparse).zip(shifted.of(Kind::Sparse)) {
+        let shift = was.line.end - now.line.end;
+        assert!((shift.x - 8.0).hypot(shift.y) < 0.003, "{was:?} became {now:?}");
+    }
+    let error = try_rewrite(unstated.slice().as_bytes(), "").unwrap_err();
+    assert!(error.to_string().contains("nozzle offset"), "{error}");
+}
+
+#[test]
 fn each_objects_infill_stays_under_its_label() {
     let printed = rebuilt(&Toy { parts: vec![BLOCK, SECOND_BLOCK], ..Toy::default() });
     for bead in printed.of(Kind::Sparse) {
@@ -148,6 +164,24 @@ fn foam_without_walls_is_one_line_per_layer_around_its_hole() {
         assert!(beads.iter().all(|bead| bead.run == beads[0].run));
         assert!(beads.iter().all(|bead| (3.0..10.0).contains(&distance_from_centre(bead))));
     }
+}
+
+#[test]
+fn without_walls_a_gap_in_skin_stays_open() {
+    // The hole is too small to show in the infill above, which reaches over it.
+    let toy = Toy {
+        walls: 0,
+        infill_pitch: WIDTH,
+        parts: vec![Part { hole: 2.0, ..BLOCK }],
+        heights: vec![0.2],
+        ..Toy::default()
+    };
+    let skin = toy.slice().replace("Internal infill", "Solid infill");
+    let sparse = Toy { walls: 0, heights: vec![0.4, 0.2, 0.2], ..Toy::default() }.slice();
+    let gcode = skin[..skin.find(";TYPE:Custom").unwrap()].to_owned()
+        + &sparse.replacen("G1 E-1.00000 F2400\n", "", 1);
+    let (printed, summary) = judged(&gcode, &uniform(25));
+    assert!(summary.layers_rewritten == 3 && printed.of(Kind::Sparse).all(|bead| bead.z > 200));
 }
 
 #[test]

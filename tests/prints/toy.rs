@@ -33,6 +33,11 @@ pub struct Toy {
     pub combines: bool,
     pub infill_first: bool,
     pub infill_tool: u8,
+    /// Against the walls'.
+    pub infill_flow: f64,
+    /// Subtracted from the second tool's X.
+    pub nozzle_offset: f64,
+    pub hop: f64,
     pub one_at_a_time: bool,
     pub labels: bool,
     pub height_tags: bool,
@@ -59,6 +64,9 @@ impl Default for Toy {
             combines: false,
             infill_first: false,
             infill_tool: 0,
+            infill_flow: 1.0,
+            nozzle_offset: 0.0,
+            hop: 0.3,
             one_at_a_time: false,
             labels: true,
             height_tags: true,
@@ -163,7 +171,7 @@ impl Head<'_> {
         if distance(self.at, [x, y]) > 1.5 {
             self.retract();
         }
-        let lift = if self.is_retracted { 0.3 } else { 0.0 };
+        let lift = if self.is_retracted { self.toy.hop } else { 0.0 };
         self.say(format!("G1 Z{:.3} F720\nG1 X{x:.3} Y{y:.3} F9000\nG1 Z{:.3} F720", self.z + lift, self.z));
         if std::mem::take(&mut self.is_retracted) {
             let prime = match self.toy.firmware_retraction {
@@ -253,6 +261,7 @@ impl Head<'_> {
     fn infill(&mut self, part: &Part, height: f64) {
         let inset = (self.toy.walls as f64 + 0.3) * self.toy.width;
         let ([x, y], half, hole) = (part.centre, part.half - inset, part.hole + inset);
+        let (x, height) = (x - self.toy.nozzle_offset, height * self.toy.infill_flow);
         let count = (2.0 * half / self.toy.infill_pitch) as usize;
         for row in (0..=count).map(|row| (row as f64 - count as f64 / 2.0) * self.toy.infill_pitch) {
             let reach = if part.is_round { (half * half - row * row).max(0.01).sqrt() } else { half };

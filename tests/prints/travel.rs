@@ -75,3 +75,13 @@ fn a_walls_wipe_is_kept_when_a_retraction_still_follows() {
     assert_eq!(printed.text.matches(";WIPE_START").count(), printed.of(Kind::Outer).count() / 4);
     assert_eq!(printed.text.matches(";WIPE_START").count(), printed.text.matches(";WIPE_END").count());
 }
+
+#[test]
+fn no_label_holds_the_rise_to_a_new_layer() {
+    for (hop, infill_first) in [(0.0, false), (0.0, true), (0.3, false)] {
+        let toy = Toy { parts: vec![BLOCK, SECOND_BLOCK], hop, infill_first, ..Toy::default() };
+        let (printed, _) = judged(&toy.slice(), &uniform(25));
+        let heights: Vec<_> = states_at(&printed, "M486 S0").iter().map(|state| state.0).collect();
+        assert_eq!(heights[1..], [400, 600, 800, 1000, 1200, 1400, 1600]);
+    }
+}

@@ -117,12 +117,14 @@ impl<'a> Meter<'a> {
         if self.layer.replace(stroke.layer) != Some(stroke.layer) {
             self.cores = regions.iter().map(|_| None).collect();
         }
-        let bounds = Bounds::of(stroke.points.iter().copied());
+        let offset = self.print.nozzle_offset(stroke.tool);
+        let points: Vec<_> = stroke.points.iter().map(|&at| at + offset).collect();
+        let bounds = Bounds::of(points.iter().copied());
         let section = stroke.e * self.print.volume_per_e(stroke.tool) / polyline_length(&stroke.points);
         for (region, core) in regions.iter().zip(&mut self.cores).filter(|it| it.0.bounds.overlaps(bounds)) {
             if let Some(gauge) = &mut self.gauges[region.object] {
                 let core = core.get_or_insert_with(|| Rows::new(&region.core, gauge.row_spacing()));
-                gauge.add_line(core, slab(self.print, region).0, &stroke.points, section);
+                gauge.add_line(core, slab(self.print, region).0, &points, section);
             }
         }
     }
