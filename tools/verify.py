@@ -104,13 +104,16 @@ def cases(shop: Workshop) -> Iterator[Case]:
 
 def judge(case: Case, shop: Workshop) -> tuple[list[str], str]:
     """Returns what is wrong, and the figures worth showing."""
-    original = case.source if isinstance(case.source, Path) else shop.slice(*case.source)
     result = shop.folder / f"result-{case.name.replace('/', '-')}"
     result.unlink(missing_ok=True)
     if case.name.startswith("hook/") and not isinstance(case.source, Path):
-        hook = "post_process=" + shlex.join([str(shop.binary), *case.flags])
-        shop.run_slicer(case.source[0], case.source[1], result, [hook])
+        # Two slices of one model can differ, so a script ahead of crossfill keeps this one's original.
+        copies = Path(tempfile.mkdtemp(dir=shop.folder))
+        scripts = [["cp", "-t", str(copies)], [str(shop.binary), *case.flags]]
+        shop.run_slicer(*case.source[:2], result, ["post_process=" + ";".join(map(shlex.join, scripts))])
+        [original] = copies.iterdir()
         return check(case, original, result) if b"by crossfill" in result.read_bytes() else (["not rewritten"], "")
+    original = case.source if isinstance(case.source, Path) else shop.slice(*case.source)
     run = subprocess.run(
         [shop.binary, *case.flags, "-o", result, original], capture_output=True, text=True, check=False
     )

@@ -29,6 +29,10 @@ impl Step<'_> {
         self.made().is_some_and(|made| made.path.moves() && (made.e < 0.0 || self.before.wiping))
     }
 
+    pub fn is_marked_wipe(&self) -> bool {
+        self.effect == Effect::WipeMarker || self.before.wiping && self.is_motion()
+    }
+
     pub fn retracts(&self) -> bool {
         self.made().is_some_and(|made| made.e < 0.0) || self.effect == Effect::FirmwareRetraction(true)
     }
@@ -109,6 +113,18 @@ impl<'a> Gap<'a> {
             _ => *effect == Effect::FirmwareRetraction(false),
         };
         unretracts.then_some(last)
+    }
+
+    /// Whether it matters to a step where the head starts from.
+    pub fn depends_on_position(&self, number: usize) -> bool {
+        let (step, after) = (&self.steps[number], self.after(number));
+        match step.made() {
+            Some(made) if made.axes == 2 && made.path.arc.is_none() => {
+                made.e != 0.0 || !step.before.is_retracted()
+            }
+            Some(made) => made.axes > 0 || made.path.arc.is_some(),
+            None => after.at != step.before.at || after.relative,
+        }
     }
 
     /// The state after a step.

@@ -149,15 +149,13 @@ impl<'a> Stitcher<'a> {
         let follow_through =
             follow_through.min(gap.steps.iter().position(is_wipe_start).unwrap_or(usize::MAX));
         for (number, step) in gap.steps.iter().enumerate() {
-            // A cancelled object's moves are skipped, so no label may hold one that the next object needs:
-            // the undoing of a retraction, or the rise to a new layer.
-            if changes_object && matches!(step.effect, Effect::Label(_)) && !step.before.is_retracted() {
-                self.out.settle(false);
-                self.out.unretract();
+            if changes_object && matches!(step.effect, Effect::Label(_)) {
+                self.match_retraction(&step.before);
             }
+            // A cancelled object's moves are skipped, so its label must not hold the rise to a new layer.
             let opens_label = matches!(step.effect, Effect::Label(Label::Start(..)));
             if opens_label && self.print.objects.len() > 1 && self.out.state().z < gap.end.z {
-                self.out.settle(step.before.is_retracted());
+                self.settle_wipe(&step.before);
                 self.out.set_z(gap.end.z);
             }
             if number < follow_through || !step.is_motion() {
@@ -180,22 +178,28 @@ impl<'a> Stitcher<'a> {
         let last_prime = gap.last_prime(habits).filter(|_| leads_to_removed);
         let (mut is_leaving_infill, mut in_custom_code) = (self.is_adrift, false);
         for (number, step) in gap.steps.iter().enumerate() {
-            let is_marked_wipe = step.effect == Effect::WipeMarker || step.before.wiping && step.is_motion();
-            let served_infill = is_marked_wipe || !in_custom_code && is_plain_retraction(step);
+            let served_infill = step.is_marked_wipe() || !in_custom_code && is_plain_retraction(step);
             if is_leaving_infill && served_infill {
                 continue;
             }
             if last_prime == Some(number) {
-                self.match_state(gap, number);
+                self.match_state(gap, number, false);
                 if let Some(prime) = step.made() {
                     self.out.reader.machine.state.retracted = prime.e - habits.extra_prime;
                 }
                 continue;
             }
             if step.is_motion() || step.effect == Effect::Opaque {
-                self.match_state(gap, number);
+                // Custom code may move the head unseen, or branch, so nothing of ours may come in the middle of it.
+                let last = if step.effect == Effect::Opaque { gap.steps.len() - 1 } else { number };
+                let is_needed = |&later: &usize| later == number || !gap.steps[later].is_marked_wipe();
+                let goes_back = !in_custom_code
+                    && (number..=last).filter(is_needed).any(|it| gap.depends_on_position(it));
+                self.match_state(gap, number, goes_back);
                 is_leaving_infill &= !step.travels() && step.before.tool == gap.after(number).tool;
                 in_custom_code |= step.effect == Effect::Opaque;
+            } else if matches!(step.effect, Effect::Label(_)) && self.print.objects.len() > 1 {
+                self.match_retraction(&step.before);
             }
             self.out.copy(step.line);
         }
@@ -203,23 +207,25 @@ impl<'a> Stitcher<'a> {
         self.router.left_bare = !gap.retracts();
     }
 
-    /// Brings the printer to the original's state before a step. The head goes back to where the old infill
-    /// ended only if the step depends on that.
-    fn match_state(&mut self, gap: &Gap, number: usize) {
+    /// A cancelled object's moves are skipped, so each label must find the filament where the slicer had it.
+    fn match_retraction(&mut self, wanted: &State) {
+        self.settle_wipe(wanted);
+        self.out.set_retraction(wanted.retracted, wanted.firmware_retracted);
+    }
+
+    fn settle_wipe(&mut self, wanted: &State) {
+        self.out.settle(wanted.is_retracted() && self.out.held_retraction <= wanted.retracted + 1e-3);
+    }
+
+    /// Brings the printer to the original's state before a step, but to its position only if it `goes_back`.
+    fn match_state(&mut self, gap: &Gap, number: usize, goes_back: bool) {
         let (step, after) = (&gap.steps[number], gap.after(number));
         let wanted: &State = &step.before;
-        let depends_on_position = match step.made() {
-            Some(made) if made.axes == 2 && made.path.arc.is_none() => {
-                made.e != 0.0 || !wanted.is_retracted()
-            }
-            Some(made) => made.axes > 0,
-            None => after.at != wanted.at || after.relative,
-        };
-        self.out.settle(wanted.is_retracted() && self.out.held_retraction <= wanted.retracted + 1e-3);
+        self.settle_wipe(wanted);
         if wanted.is_retracted() {
             self.out.set_retraction(wanted.retracted, wanted.firmware_retracted);
         }
-        if depends_on_position {
+        if goes_back {
             self.travel(wanted.at, wanted.z);
         }
         self.out.set_z(wanted.z);

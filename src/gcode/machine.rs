@@ -9,9 +9,11 @@ use crate::geometry::{Point, point};
 /// Higher numbers, such as Bambu's `T255`, are not real tools.
 const TOOL_COUNT: u32 = 100;
 
+const MOST_SAVED_STATES: usize = 8;
+
 /// Commands that neither move the head nor wait: progress, messages, heaters without waiting, limits.
-const PASSIVE_M_CODES: [u32; 17] =
-    [73, 74, 104, 105, 117, 118, 140, 141, 142, 202, 203, 220, 221, 300, 593, 907, 991];
+const PASSIVE_M_CODES: [u32; 16] =
+    [73, 74, 104, 105, 117, 118, 140, 141, 142, 202, 203, 220, 300, 593, 907, 991];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct State {
@@ -77,6 +79,8 @@ pub struct Machine {
     pub state: State,
     /// A bit for each idle tool that the firmware holds retracted.
     parked_retracted: u128,
+    /// Klipper's `SAVE_GCODE_STATE`, by name, until it is restored.
+    saved: Vec<(Vec<u8>, State)>,
 }
 
 impl Machine {
@@ -97,7 +101,7 @@ impl Machine {
             wiping: false,
             limits: Limits::default(),
         };
-        Self { dialect, state, parked_retracted: 0 }
+        Self { dialect, state, parked_retracted: 0, saved: Vec::new() }
     }
 
     pub fn read<'a>(&mut self, line: &'a [u8]) -> Effect<'a> {
@@ -232,6 +236,7 @@ impl Machine {
                 limits.jerk = positive(b'X').map(|jerk| jerk / per_second).or(limits.jerk);
                 sets(Slot::Cornering, code.has_any(b"XJ"))
             }
+            221 => sets(Slot::Flow, code.value(b'S').is_some() && !code.has_any(b"TD")),
             486 => m486(code),
             572 | 900 => sets(Slot::PressureAdvance, code.has_any(b"KS")),
             624 | 625 => Effect::Passive,
@@ -257,11 +262,33 @@ impl Machine {
                 let slots = Slots::default().with(Slot::Acceleration, acceleration.is_some());
                 Effect::Sets(slots.with(Slot::Cornering, corner.is_some()))
             }
+            b"SAVE_GCODE_STATE" => {
+                self.take_saved(arguments);
+                self.saved.truncate(MOST_SAVED_STATES);
+                self.saved.insert(0, (saved_name(arguments).to_vec(), self.state));
+                Effect::Opaque
+            }
+            b"RESTORE_GCODE_STATE" => {
+                if let Some(State { relative, relative_e, e, feed, at, z, .. }) = self.take_saved(arguments) {
+                    let state = State { relative, relative_e, e, feed, ..self.state };
+                    self.state = if number("MOVE").is_some() { State { at, z, ..state } } else { state };
+                }
+                Effect::Opaque
+            }
             b"SET_PRESSURE_ADVANCE" => Effect::Sets(Slots::only(Slot::PressureAdvance)),
             b"SET_PRINT_STATS_INFO" | b"EXCLUDE_OBJECT_DEFINE" => Effect::Passive,
             _ => Effect::Opaque,
         }
     }
+
+    fn take_saved(&mut self, arguments: &[u8]) -> Option<State> {
+        let found = self.saved.iter().position(|saved| saved.0 == saved_name(arguments))?;
+        Some(self.saved.remove(found).1)
+    }
+}
+
+fn saved_name(arguments: &[u8]) -> &[u8] {
+    parameter(arguments, "NAME").unwrap_or(b"default")
 }
 
 /// `M486 S2` starts an object, `M486 S-1` stops it, and `M486 Aname` names it.
@@ -327,6 +354,16 @@ mod tests {
     fn the_firmware_retracts_each_tool_on_its_own() {
         assert!(!after("G10|T1").is_retracted());
         assert!(after("G10|T1|G10|G11|T0").is_retracted());
+    }
+
+    #[test]
+    fn klipper_restores_its_modes_by_name() {
+        let saved = "G1 X1 E5 F900|SAVE_GCODE_STATE NAME=a|G91|M83|SAVE_GCODE_STATE|G1 X2 E-1 F60|RESTORE_GCODE_STATE";
+        assert!(after(saved).relative);
+        for (restore, x) in [("NAME=a", 3.0), ("NAME=a MOVE=1", 1.0)] {
+            let state = after(&format!("{saved}|RESTORE_GCODE_STATE {restore}"));
+            assert_eq!((state.e_is_relative(), state.e, state.feed, state.at.x), (false, 5.0, 900.0, x));
+        }
     }
 
     #[test]

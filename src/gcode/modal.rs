@@ -13,11 +13,13 @@ pub enum Slot {
     /// `M201`, which is how each feature's acceleration is set for Repetier.
     AxisAcceleration,
     PressureAdvance,
+    /// `M221`.
+    Flow,
     Fan,
 }
 
 impl Slot {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Feature,
         Self::Width,
         Self::Height,
@@ -25,13 +27,14 @@ impl Slot {
         Self::Acceleration,
         Self::AxisAcceleration,
         Self::PressureAdvance,
+        Self::Flow,
         Self::Fan,
     ];
 }
 
 /// The slots that one line sets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Slots(u8);
+pub struct Slots(u16);
 
 impl Slots {
     pub fn only(slot: Slot) -> Self {
@@ -39,7 +42,7 @@ impl Slots {
     }
 
     pub fn with(self, slot: Slot, present: bool) -> Self {
-        Self(self.0 | u8::from(present) << slot as u8)
+        Self(self.0 | u16::from(present) << slot as u8)
     }
 
     pub fn iter(self) -> impl Iterator<Item = Slot> {

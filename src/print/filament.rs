@@ -51,6 +51,26 @@ impl Print<'_> {
         (self.volume(run) / length / self.bead_height(run, layer), length)
     }
 
+    /// The first of a stretch of moves whose flow is far beyond the rest: absolute E that was read as relative.
+    /// Firmwares differ over whether `G90` ends `M83`, so the file alone does not always say which is meant.
+    pub(super) fn runaway_flow(&self) -> Option<usize> {
+        const STRETCH: usize = 8;
+        const TIMES_USUAL: f64 = 30.0;
+        let usual =
+            weighted_median(self.runs.iter().map(|run| (self.filament(run) / self.length(run), 1.0)))?;
+        let mut count = 0;
+        let ends_stretch = |&number: &usize| {
+            let made = self.extrusions[number].made;
+            count = if made.e > 0.5 + TIMES_USUAL * usual * made.path.length() { count + 1 } else { 0 };
+            count == STRETCH
+        };
+        self.runs
+            .iter()
+            .flat_map(|run| run.extrusions.clone())
+            .find(ends_stretch)
+            .map(|last| last + 1 - STRETCH)
+    }
+
     /// How much wider than their effective width the tags say that these runs, each on its layer, are.
     pub fn rounding(&self, runs: impl Iterator<Item = (usize, usize)>) -> f64 {
         const ROUNDEST: f64 = 0.35;

@@ -28,7 +28,7 @@ pub enum Retraction {
     Length(f64),
 }
 
-/// Counts values to find the commonest.
+/// Counts values.
 #[derive(Clone, Debug, Default)]
 struct Tally(BTreeMap<i64, u32>);
 
@@ -41,6 +41,15 @@ impl Tally {
 
     fn commonest(&self) -> Option<f64> {
         self.0.iter().max_by_key(|entry| entry.1).map(|entry| *entry.0 as f64 / Self::STEPS)
+    }
+
+    fn upper_quartile(&self) -> Option<f64> {
+        let (quarter, mut passed) = (self.0.values().sum::<u32>() / 4, 0);
+        let passes = |entry: &(&i64, &u32)| {
+            passed += entry.1;
+            passed > quarter
+        };
+        self.0.iter().rev().find(passes).map(|entry| *entry.0 as f64 / Self::STEPS)
     }
 }
 
@@ -136,6 +145,8 @@ impl Observer {
             let stated_feed = settings.positive(Key::RetractionSpeed, tool).map(|speed| speed * 60.0);
             let prime_feed = usual(|it| &it.prime_feed).or(stated_feed).unwrap_or(1500.0);
             let travel_feed = usual(|it| &it.travel_feed).unwrap_or(6000.0);
+            // A ramping lift differs with every travel's length, so no height of it is common.
+            let hop = std::iter::once(own).chain(&self.tools).find_map(|it| it.hop.upper_quartile());
             Habits {
                 retraction: match usual(|it| &it.length).or(stated_length) {
                     None => Retraction::Never,
@@ -145,7 +156,7 @@ impl Observer {
                 extra_prime: usual(|it| &it.extra_prime)
                     .filter(|it| it.abs() < LONGEST_EXTRA_PRIME)
                     .unwrap_or(0.0),
-                hop: usual(|it| &it.hop).unwrap_or(0.0),
+                hop: hop.unwrap_or(0.0),
                 retract_feed: usual(|it| &it.retract_feed).unwrap_or(prime_feed),
                 prime_feed,
                 travel_feed,
@@ -192,5 +203,11 @@ mod tests {
         assert_eq!(hop_learnt_from("G1 Z1.5|G1 X5"), 0.5);
         assert_eq!(hop_learnt_from("G1 Z1.5|M601|G1 X5"), 0.0);
         assert_eq!(hop_learnt_from("G1 Z20|G1 X5"), 0.0);
+    }
+
+    #[test]
+    fn a_ramping_lift_is_a_hop() {
+        let gaps = ["1", "1", "1.3", "1.4", "1.5", "1.6"].map(|z| format!("G1 X5 Z{z}"));
+        assert_eq!(hop_learnt_from(&gaps.join("|G1 Z1|G1 E1|G1 X1 E1|G1 E-1|")), 0.5);
     }
 }

@@ -65,6 +65,14 @@ impl<'a> Print<'a> {
             measured_diameter: 0.0,
         };
         structure::build(&mut print, &scan.coasts, &scan.names);
+        if let Some(extrusion) = print.runaway_flow() {
+            let reason = "the E values here make no sense; check that any custom code before it ends with the \
+                          slicer's extrusion mode (M82 or M83)";
+            return Err(ReadError::Unsupported {
+                line: line_number(text, print.extrusions[extrusion].line.start),
+                reason,
+            });
+        }
         if let Some(tool) = print.misplaced_tool() {
             return Err(ReadError::MisplacedTool { tool });
         }

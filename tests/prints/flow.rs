@@ -68,12 +68,15 @@ fn a_first_layer_without_old_infill_goes_at_its_walls_pace() {
 }
 
 #[test]
-fn repetiers_accelerations_follow_the_feature() {
-    let gcode = Toy::default().slice();
-    let result = rewrite(&gcode.replace("M204 P", "M201 X"), &uniform(25)).0;
-    let printed = crate::printer::print(&result.replace("M201 X", "M204 P"));
-    for bead in &printed.beads {
-        assert_eq!(bead.setup["M204"], if bead.kind == Kind::Sparse { "M204 P3000" } else { "M204 P800" });
+fn other_settings_that_go_by_feature_are_switched_too() {
+    for command in ["M201 X", "M221 S", "M900 K"] {
+        let result = rewrite(&Toy::default().slice().replace("M204 P", command), &uniform(25)).0;
+        for bead in crate::printer::print(&result.replace(command, "M204 P")).beads {
+            assert_eq!(
+                bead.setup["M204"],
+                if bead.kind == Kind::Sparse { "M204 P3000" } else { "M204 P800" }
+            );
+        }
     }
 }
 

@@ -26,6 +26,7 @@ fn each_refusal_names_its_cause() {
         (good.replacen("X59.400", "X5900.4", 1), "5 m"),
         (good.replacen("G90", "G20", 1), "inches"),
         (good.replacen("G1 ", "N7 G1 ", 1), "line numbers"),
+        (Toy { absolute_e: true, ..Toy::default() }.slice().replace(";Z:1.400", "M83\nG90"), "make no sense"),
         (Toy { e_volume: 0.1, ..Toy::default() }.slice(), "M82 or M83"),
     ] {
         assert!(refusal(&gcode).contains(cause), "{cause}: {}", refusal(&gcode));

@@ -40,6 +40,8 @@ pub struct Toy {
     pub hop: f64,
     pub one_at_a_time: bool,
     pub labels: bool,
+    /// Whether an object ends with a retraction, rather than the next one starting with it.
+    pub retracts_in_label: bool,
     pub height_tags: bool,
     pub absolute_e: bool,
     pub firmware_retraction: bool,
@@ -69,6 +71,7 @@ impl Default for Toy {
             hop: 0.3,
             one_at_a_time: false,
             labels: true,
+            retracts_in_label: false,
             height_tags: true,
             absolute_e: false,
             firmware_retraction: false,
@@ -230,6 +233,9 @@ impl Head<'_> {
         }
         if has_infill && !toy.infill_first {
             self.infill(part, infill_height);
+        }
+        if toy.retracts_in_label {
+            self.retract();
         }
         if toy.labels {
             self.say("M486 S-1");

@@ -85,3 +85,23 @@ fn no_label_holds_the_rise_to_a_new_layer() {
         assert_eq!(heights[1..], [400, 600, 800, 1000, 1200, 1400, 1600]);
     }
 }
+
+#[test]
+fn nothing_comes_between_the_lines_of_custom_code() {
+    for layer_code in
+        ["GO_TO_BUCKET\nG91\nG1 Z1\nG1 Z-1\nG90", "G28 X\nG1 Y200\nM240", "if true\n  G1 X5\nM400"]
+    {
+        let (printed, _) = judged(&Toy { layer_code, ..Toy::default() }.slice(), &uniform(25));
+        assert_eq!(printed.text.matches(layer_code).count(), 8, "{layer_code}");
+    }
+}
+
+#[test]
+fn a_retraction_made_inside_a_label_stays_inside_it() {
+    for layer_code in ["", "M400"] {
+        let toy =
+            Toy { parts: vec![BLOCK, SECOND_BLOCK], retracts_in_label: true, layer_code, ..Toy::default() };
+        let (printed, _) = judged(&toy.slice(), &uniform(25));
+        assert!(states_at(&printed, "M486 S-1").iter().all(|&(_, primed)| primed == -1000), "{layer_code}");
+    }
+}
