@@ -196,7 +196,8 @@ impl<'a> Stitcher<'a> {
                 let goes_back = !in_custom_code
                     && (number..=last).filter(is_needed).any(|it| gap.depends_on_position(it));
                 self.match_state(gap, number, goes_back);
-                is_leaving_infill &= !step.travels() && step.before.tool == gap.after(number).tool;
+                is_leaving_infill &=
+                    !goes_back && !step.travels() && step.before.tool == gap.after(number).tool;
                 in_custom_code |= step.effect == Effect::Opaque;
             } else if matches!(step.effect, Effect::Label(_)) && self.print.objects.len() > 1 {
                 self.match_retraction(&step.before);

@@ -84,8 +84,8 @@ impl Job<'_> {
             (Some(Sparse { line_width, .. }), _) if !LINE_WIDTHS.contains(line_width) => Err(Error::about(
                 &self.name,
                 format!(
-                    "its infill lines would be {line_width:.2} mm wide, which cannot be right; check that the start \
-                     code sets the extrusion mode (M82 or M83) that the slicer uses"
+                    "its infill lines would be {line_width:.2} mm wide, which cannot be right; check that start and \
+                     custom code end in the slicer's extrusion mode (M82 or M83)"
                 ),
             )),
             (Some(sparse), _) => Ok(self.rewriter.settings.toolpath.line_width.or(Some(sparse.line_width))),
