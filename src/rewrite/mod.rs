@@ -1,5 +1,6 @@
 //! Runs the stages in order.
 
+mod describe;
 mod endings;
 mod files;
 mod grow;

@@ -10,11 +10,10 @@ use crate::Error;
 use crate::container::Plate;
 use crate::density::Choice;
 use crate::emit::{self, Edits, Finished, Spool, Survey};
-use crate::gcode::Feature;
 use crate::print::Print;
 use crate::profile::Connect;
 use crate::region::{self, Region, Sparse};
-use crate::report::{Densities, ObjectSummary, Sketch, Summary};
+use crate::report::{Sketch, Summary};
 
 /// Outside this range, the file's E values cannot mean what they seem to.
 const LINE_WIDTHS: std::ops::RangeInclusive<f64> = 0.08..=5.0;
@@ -112,96 +111,10 @@ impl Job<'_> {
         // Collected in two steps, so that the error reported does not depend on which thread got there first.
         by_object.par_iter().map(grow).collect::<Vec<_>>().into_iter().collect()
     }
-
-    fn describe(
-        &self,
-        rebuilt: &[Rebuilt],
-        foams: &[Option<Grown>],
-        line_widths: &[Option<f64>],
-        summary: &mut Summary,
-    ) {
-        let (print, name) = (self.print, &self.name);
-        let (mut is_replaced, mut is_rewritten) =
-            (vec![false; print.runs.len()], vec![false; print.layers.len()]);
-        let mut by_object = vec![Vec::new(); print.objects.len()];
-        for rebuilt in rebuilt {
-            rebuilt.region.old_runs.iter().for_each(|&run| is_replaced[run] = true);
-            is_rewritten[rebuilt.region.layer] = true;
-            by_object[rebuilt.region.object].push(rebuilt);
-        }
-        let bodies = || rebuilt.iter().flat_map(|rebuilt| &rebuilt.bodies);
-        let is_due =
-            |run: &crate::print::Run| run.feature == Feature::Sparse && line_widths[run.object].is_some();
-        let kept =
-            print.runs.iter().zip(is_replaced).filter(|(run, is_replaced)| is_due(run) && !is_replaced);
-        summary.slicer = print.dialect.name.into();
-        summary.layers += print.layers.len();
-        summary.layers_rewritten += is_rewritten.into_iter().filter(|&it| it).count();
-        summary.regions += rebuilt.len();
-        summary.bridges += bodies().filter(|body| body.opening.is_some()).count();
-        summary.loose_lines += bodies().filter(|body| body.opening.is_none()).count();
-        summary.old_infill_kept_mm += kept.map(|(run, _)| print.length(run)).sum::<f64>();
-        for ((object, grown), rebuilt) in print.objects.iter().zip(foams).zip(by_object) {
-            if let Some(grown) = grown.as_ref().filter(|_| !rebuilt.is_empty()) {
-                let figures = object_summary(&object.name, grown, &rebuilt);
-                let warnings = grown.warnings.iter().cloned().chain(propping_warning(&figures, grown));
-                warnings.for_each(|warning| summary.warn(warning));
-                summary.add_object(figures);
-            }
-        }
-
-        if !print.runs.iter().any(|run| run.feature == Feature::Sparse) {
-            summary.warn(format!(
-                "{name} has no sparse infill (vase mode, or 0% or 100% infill?), so it is unchanged"
-            ));
-        } else if line_widths.iter().all(Option::is_none) {
-            summary.warn(format!("{name} is unchanged: the profile leaves all its infill untouched"));
-        } else if rebuilt.is_empty() {
-            summary.warn(format!("{name} is unchanged: its infill is too narrow to rebuild"));
-        } else if purges_into_infill(print) {
-            summary.warn(
-                "the slicer purges colour changes into infill, so the new infill is not joined to walls; where it is \
-                 lighter than the old, it purges less"
-                    .into(),
-            );
-        }
-        if bodies().any(|body| body.bead.borrows_tool) {
-            summary.warn(
-                "on layers where the slicer does not use the infill's tool, the new infill uses the wall's; turn off \
-                 combined or lightning infill to avoid that"
-                    .into(),
-            );
-        }
-    }
-}
-
-fn propping_warning(figures: &ObjectSummary, grown: &Grown) -> Option<String> {
-    const NOTICEABLE_POINTS: f64 = 3.0;
-    let (name, Densities { asked, reached, .. }) = (&figures.name, figures.density);
-    (grown.is_propped && reached > asked + NOTICEABLE_POINTS).then(|| {
-        format!(
-            "{name}: the foam reaches {reached:.1}% for {asked:.1}% asked, because it is at least {:.0}% for some \
-             millimetres under top skin; lower pattern.top_support to keep it softer",
-            100.0 * grown.wish.top_support
-        )
-    })
 }
 
 fn sketch<'a>(print: &'a Print, foams: &'a [Option<Grown>], rebuilt: &[Rebuilt<'a>]) -> Sketch<'a> {
     let mut sketch = Sketch::new(print, foams.iter().map(|grown| Some(&grown.as_ref()?.wish)).collect());
     rebuilt.iter().for_each(|rebuilt| sketch.add(rebuilt.region, &rebuilt.bodies));
     sketch
-}
-
-fn object_summary(name: &str, grown: &Grown, rebuilt: &[&Rebuilt]) -> ObjectSummary {
-    let volume = |area: &dyn Fn(&Rebuilt) -> f64| -> f64 {
-        rebuilt.iter().map(|rebuilt| area(rebuilt) * rebuilt.bodies[0].bead.height).sum()
-    };
-    let (line_width_mm, volume_mm3) = (grown.wish.line_width, volume(&|it| it.region.area()));
-    let reached_with_edges = 100.0 * volume(&|it| it.length * it.bodies[0].bead.width) / volume_mm3;
-    let pattern = volume(&|it| it.pattern_length * it.bodies[0].bead.width);
-    // An empty sum is -0, which would be printed with its sign.
-    let reached = 100.0 * pattern.abs() / volume(&|it| it.region.core_area()).max(f64::MIN_POSITIVE);
-    let density = Densities { asked: grown.asked, reached, reached_with_edges };
-    ObjectSummary { name: name.into(), line_width_mm, volume_mm3, density }
 }
