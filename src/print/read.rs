@@ -15,7 +15,9 @@ const LARGEST_EXTENT: f64 = 5000.0;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ReadError {
-    #[error("this is not G-code that prints anything; give crossfill the file that the slicer exported")]
+    #[error(
+        "this is not G-code that prints with an E axis; give crossfill the file that the slicer exported"
+    )]
     NotGcode,
     #[error("it has no feature labels, so sparse infill cannot be told from walls; {advice}")]
     NoLabels { advice: &'static str },
