@@ -25,8 +25,14 @@ impl Print<'_> {
     }
 
     /// In units of E.
-    pub(super) fn filament(&self, run: &Run) -> f64 {
+    fn filament(&self, run: &Run) -> f64 {
         self.extrusions[run.extrusions.clone()].iter().map(|extrusion| extrusion.made.e).sum()
+    }
+
+    /// A run's E per millimetre, with its length.
+    pub(super) fn mean_flow(&self, run: &Run) -> (f64, f64) {
+        let length = self.length(run);
+        (self.filament(run) / length, length)
     }
 
     pub fn volume(&self, run: &Run) -> f64 {
@@ -56,8 +62,7 @@ impl Print<'_> {
     pub(super) fn runaway_flow(&self) -> Option<usize> {
         const STRETCH: usize = 8;
         const TIMES_USUAL: f64 = 30.0;
-        let usual =
-            weighted_median(self.runs.iter().map(|run| (self.filament(run) / self.length(run), 1.0)))?;
+        let usual = weighted_median(self.runs.iter().map(|run| (self.mean_flow(run).0, 1.0)))?;
         let mut count = 0;
         let ends_stretch = |&number: &usize| {
             let made = self.extrusions[number].made;

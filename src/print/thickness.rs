@@ -1,6 +1,6 @@
 //! How thick each of an object's layers is.
 
-use super::{Print, Run, weighted_median};
+use super::{Print, weighted_median};
 use crate::gcode::Feature;
 
 const THICKEST_FIRST_LAYER: f64 = 2.0;
@@ -32,8 +32,7 @@ fn flows(print: &Print) -> Vec<Vec<f64>> {
         runs.sort_by_key(|run| run.object);
         for runs in runs.chunk_by(|a, b| a.object == b.object) {
             let flow = |wanted: fn(Feature) -> bool| {
-                let flow = |run: &&Run| (print.filament(run) / print.length(run), print.length(run));
-                weighted_median(runs.iter().filter(|run| wanted(run.feature)).map(flow))
+                weighted_median(runs.iter().filter(|run| wanted(run.feature)).map(|run| print.mean_flow(run)))
             };
             flows[runs[0].object].push(flow(Feature::is_wall).or_else(|| flow(|_| true)).unwrap_or(0.0));
         }

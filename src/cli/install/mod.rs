@@ -7,9 +7,10 @@ use std::error::Error;
 use std::io::{self, Write};
 use std::path::{self, Path, PathBuf};
 
-use crossfill::{Profile, Rewriter};
+use crossfill::Rewriter;
 
 use super::log;
+use super::profile::ProfileArgs;
 use paste::Quoting;
 
 #[derive(clap::Args, Debug)]
@@ -91,11 +92,8 @@ fn parse_percent(text: &str) -> Result<f64, &'static str> {
 
 /// Returns the warnings that the hook would give. A fault is better found now than at the next export.
 fn try_out(args: &InstallArgs) -> Result<Vec<String>> {
-    let mut profile = args.profile.as_ref().map(Profile::load).transpose()?.unwrap_or_default();
-    if let Some(percent) = args.density {
-        profile.set_uniform(&percent.to_string())?;
-    }
-    Ok(Rewriter::new(&profile)?.warnings())
+    let (profile, density) = (args.profile.clone(), args.density.map(|percent| percent.to_string()));
+    Ok(Rewriter::new(&ProfileArgs { profile, density, set: Vec::new() }.load()?)?.warnings())
 }
 
 /// A file's full path, or a preset's name.
