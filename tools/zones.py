@@ -45,8 +45,6 @@ class Plate:
     height: float
     unmodified: Zone
     modifiers: tuple[Zone, ...]
-    # The line round a void spans the cells under it, which the checker counts. See docs/slicer-zones.md.
-    most_unsupported: float = gcheck.LIMITS["unsupported_pct"][0]
 
     def slice(self, path: Path) -> None:
         prusa_pattern, directions = PATTERNS[self.pattern]
@@ -77,12 +75,12 @@ PLATES = {
 } | {
     # The lines along these voids' sides measure as much as a very light zone.
     "prusa-lined-voids": Plate(
-        "prusa",
-        "cubic",
-        5,
-        Zone(30, 120, 106),
-        (Zone(0, 139.8, 137.2, 24), Zone(0, 106.7, 137.5, 22)),
-        most_unsupported=1,
+        "prusa", "cubic", 5, Zone(30, 120, 106), (Zone(0, 139.8, 137.2, 24), Zone(0, 106.7, 137.5, 22))
+    ),
+    # These zones are too faint to measure, and show only because their lines cross no others.
+    "prusa-faint-cubic": Plate("prusa", "cubic", 5, Zone(20, 142, 139), (Zone(10, 107.6, 104.3, 24),)),
+    "prusa-faint-lines": Plate(
+        "prusa", "lines", 12, Zone(15, 142, 139), (Zone(10, 105.6, 106.8, 24), Zone(0, 106, 136.5), Zone(0, 140, 106.5))
     ),
     # All this zone's lines cross in its middle, so only their pitch shows that it is lighter.
     "cura-faint-zone": Plate("cura", "cubic", 5, Zone(15, 108, 108), (Zone(10, 140.8, 136.4),)),
@@ -107,8 +105,5 @@ def judge(name: str, binary: Path, folder: Path) -> tuple[list[str], str]:
     laid = [(zone.percent, zone.percent_laid(printed, plate.height)) for zone in zones]
     faults += [f"{was}% is {now}%" for was, now in laid if abs(now - was) > (LIMIT_POINTS if was else 0)]
     measures = gcheck.check(original, result, width=LINE_WIDTH_MM, layers=8)
-    failed = set(gcheck.failures(measures, strict=True))
-    if measures["unsupported_pct"] <= plate.most_unsupported:
-        failed.discard("unsupported_pct")
-    faults += [f"{measure} is {measures[measure]}" for measure in sorted(failed)]
+    faults += [f"{measure} is {measures[measure]}" for measure in gcheck.failures(measures, strict=True)]
     return faults, ", ".join(f"{now}% for {was}%" for was, now in laid)

@@ -45,6 +45,8 @@ pub struct Region {
     pub ties: Vec<Tie>,
     /// If it roofs over a void, the direction for straight lines, since the foam's own could not span that.
     pub span: Option<Point>,
+    /// The rings along which its edge passes voids.
+    pub voids: Vec<Ring>,
     /// Whether it is one tool's part of a pocket.
     pub is_shared: bool,
     /// The run that fixes its tool, its label and its place in the file: an old one, or else a wall around it.
@@ -102,6 +104,7 @@ impl Region {
             ribs,
             ties: Tie::find(print, pocket, line_width).into_iter().collect(),
             span: None,
+            voids: Vec::new(),
             is_shared: pocket.is_shared,
             anchor,
         }))

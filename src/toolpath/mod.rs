@@ -4,6 +4,7 @@ mod bead;
 mod bridge;
 mod chords;
 mod example;
+mod lining;
 mod necks;
 mod net;
 mod rim;
@@ -62,6 +63,7 @@ pub fn fill(request: &Request, curve: &[Point]) -> Result<Fill, Reason> {
     let mut chords = chords::cut(roof.as_deref().unwrap_or(curve), &core).ok_or(Reason::Tangled)?;
     let pattern_length = chords.iter().map(|chord| polyline_length(&chord.points)).sum();
     chords.retain(|chord| !chord.is_speck(&core, line_width));
+    lining::line_voids(&mut chords, &core, &region.voids, line_width);
     let mut frame = Frame { rings: &region.edge, edge: Rim::new(&region.edge), core, chords, line_width };
     let walls = Walls::around(request);
     for _ in 0..=TETHER_ROUNDS {

@@ -22,13 +22,11 @@
 
 use super::chords::Chord;
 use super::necks::necks_to_close;
-use super::rim::{Place, Rim};
+use super::rim::{CLEARANCE, Place, Rim};
 use crate::geometry::{Bounds, Groups, Point, Ring, Segment, SegmentIndex, Vector, ring_area, ring_contains};
 
 /// Stubs nearer than this many line widths would overlap.
 pub const LEAST_STUB_GAP: f64 = 0.8;
-/// Keeps links clear of the chords inside the core once both are rounded to microns.
-const CLEARANCE: f64 = 0.01;
 
 /// A region's two outlines, with the curve cut to the inner one.
 pub struct Frame<'r> {
@@ -311,9 +309,9 @@ impl<'r> Net<'r> {
         });
         let (from, to) = if forwards { (here, self.ends[next]) } else { (self.ends[next], here) };
         let mut corners: Vec<_> = match (here.link, from.core, to.core) {
-            (Some(_), Some(from), Some(to)) => (self.core.corners(from, to))
-                .map(|corner| self.core.point(corner) - self.core.heading(corner).left() * CLEARANCE)
-                .collect(),
+            (Some(_), Some(from), Some(to)) => {
+                (self.core.corners(from, to)).map(|corner| self.core.just_outside(corner)).collect()
+            }
             _ => ([from.edge].into_iter().chain(self.edge.corners(from.edge, to.edge)).chain([to.edge]))
                 .map(|place| self.edge.point(place))
                 .collect(),

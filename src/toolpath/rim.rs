@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use crate::geometry::{Nearest, Point, Ring, SegmentIndex, Vector, edges_of};
 
+/// Keeps lines along the core's outline clear of the chords inside it, once both are rounded to microns.
+pub const CLEARANCE: f64 = 0.01;
+
 /// A place on an outline.
 #[derive(Clone, Copy, Debug)]
 pub struct Place {
@@ -85,6 +88,10 @@ impl Rim {
     /// The forward direction, averaged over a short stretch.
     pub fn heading(&self, place: Place) -> Point {
         (self.point(self.advance(place, 0.01)) - self.point(self.advance(place, -0.01))).unit()
+    }
+
+    pub fn just_outside(&self, place: Place) -> Point {
+        self.point(place) - self.heading(place).left() * CLEARANCE
     }
 
     /// The corners passed in going forwards from one place to another.

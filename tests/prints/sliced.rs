@@ -1,9 +1,9 @@
 //! The zones that people draw in their slicer.
 
-use geo::Rect;
+use geo::{Distance, Euclidean, Point, Rect};
 
-use crate::drawn::{INSET, Pen, Slicer, area, draw, grown, infill_in, percent_in};
-use crate::printer::{Kind, assert_no_crossings, print};
+use crate::drawn::{INSET, Pen, Slicer, area, draw, grown, holds, infill_in, percent_in};
+use crate::printer::{Bead, Kind, assert_no_crossings, print};
 use crate::{judged, rewrite, uniform};
 
 const BOTH: [Slicer; 2] = [Slicer::Prusa, Slicer::Cura];
@@ -51,6 +51,17 @@ fn a_modifier_gets_its_density_in_the_parts_one_foam() {
         }
         assert!(printed.is_joined() && summary.warnings.is_empty(), "{summary:?}");
     }
+}
+
+#[test]
+fn a_zone_too_faint_to_measure_is_told_by_lines_that_cross_no_others() {
+    let small = area(30.0, 29.0, 44.0, 43.0);
+    let gcode = draw(Slicer::Prusa, 24, "", |pen| {
+        pen.hatch(17.0, small, &[]);
+        pen.hatch(20.0, grown(plate(), -INSET), &[small]);
+        pen.walls(plate(), &[]);
+    });
+    assert_eq!(rewrite(&gcode, "").1.objects[0].sliced_zones, [17.0, 20.0]);
 }
 
 #[test]
@@ -141,6 +152,30 @@ fn a_void_that_slopes_is_followed_on_every_layer() {
     for layer in 0..24 {
         let laid_within = |margin| percent_in(&printed, grown(void(layer), margin), layer..layer + 1);
         assert!(laid_within(-0.3) == 0.0 && laid_within(0.8) > 0.0, "layer {layer}");
+    }
+}
+
+#[test]
+fn the_foam_round_a_void_stands_on_the_layer_below() {
+    // An outline that jumps about, as the ends of a light pattern's lines do.
+    for jump in [0.0, 1.5] {
+        let gcode = draw(Slicer::Prusa, 24, "", |pen| {
+            pen.hatch(30.0, grown(plate(), -INSET), &[grown(zone(), jump * (pen.layer % 3 / 2) as f64)]);
+            pen.walls(plate(), &[]);
+        });
+        let (printed, _) = judged(&gcode, &uniform(15));
+        let layers: Vec<_> = printed.infill_by_layer().into_values().collect();
+        let mut in_the_air = 0.0;
+        for pair in layers.windows(2) {
+            let is_held = |bead: &Bead| {
+                pair[0].iter().any(|below| Euclidean.distance(&Point(bead.middle()), &below.line) < 0.3)
+            };
+            let near = pair[1].iter().filter(|bead| holds(grown(zone(), 3.0), bead.middle()));
+            in_the_air += near.filter(|bead| !is_held(bead)).map(|bead| bead.length()).sum::<f64>();
+        }
+        assert!(in_the_air < 0.002 * printed.length(Kind::Sparse), "{in_the_air} mm with jumps of {jump}");
+        assert_eq!(percent_in(&printed, grown(zone(), -0.5), 0..24), 0.0);
+        assert_no_crossings(&printed);
     }
 }
 

@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::courses::{Courses, Line};
+use super::lattices::{self, Lattice};
+use super::map::LEAST_STEP;
 use super::pitch;
 use super::slabs::{Slab, Slabs};
 use crate::print::{Print, RunId};
@@ -19,25 +21,33 @@ const SLOPE_WEIGHT: f64 = 1e-9;
 pub struct Kinds {
     /// Runs that lie only along walls have none, nor need those off their slab's middle courses.
     pub of_run: HashMap<RunId, usize>,
-    pub count: usize,
+    /// For each kind, the percentage that the distance between its lines stands for, if that is known yet.
+    pub pitches: Vec<Option<f64>>,
     /// Whether the slicer named them, so that even the smallest is real.
     pub is_certain: bool,
 }
 
 impl Kinds {
-    /// For each kind, the percentage that the distance between its lines stands for.
-    pub fn pitches(&self, courses: &Courses) -> Vec<Option<f64>> {
-        let of_kind = |kind: usize| {
-            let is_own = |line: &Line| self.of_run.get(&line.run) == Some(&kind);
-            let has_any = |&course: &usize| courses.list[course].lines.iter().any(is_own);
-            pitch::percent(
-                courses,
-                &(0..courses.list.len()).filter(has_any).collect::<Vec<_>>(),
-                is_own,
-                |_, _| true,
-            )
+    pub fn count(&self) -> usize {
+        self.pitches.len()
+    }
+
+    /// Gives a lattice's runs to the kind that has its pitch, or else its cover, or else to a new one.
+    /// The first kinds are those of `levels`.
+    fn add(&mut self, Lattice { runs, percent, .. }: &Lattice, levels: &[Plateau]) {
+        let has_pitch = |pitch: &Option<f64>| pitch.is_some_and(|it| (it - percent).abs() < LEAST_STEP);
+        let cover = *percent as f32 / 100.0;
+        let has_cover = |&level: &usize| {
+            self.pitches[level].is_none() && (levels[level].cover - cover).abs() < 1.5 * tolerance(cover)
         };
-        (0..self.count).into_par_iter().map(of_kind).collect()
+        let known =
+            self.pitches.iter().position(has_pitch).or(nearest_level(levels, cover).filter(has_cover));
+        let kind = known.unwrap_or(self.count());
+        if kind < MOST_KINDS {
+            self.pitches.resize(self.count().max(kind + 1), None);
+            self.pitches[kind].get_or_insert(*percent);
+            self.of_run.extend(runs.iter().map(|&run| (run, kind)));
+        }
     }
 }
 
@@ -58,15 +68,22 @@ pub fn by_label(print: &Print, courses: &Courses) -> Option<Kinds> {
         }
     }
     let kind = |run: RunId| Some((run, labels.iter().position(|&it| it == label(run))?));
-    (labels.len() > 1).then(|| Kinds {
-        of_run: runs().filter_map(kind).collect(),
-        count: labels.len(),
-        is_certain: true,
-    })
+    if labels.len() < 2 {
+        return None;
+    }
+    let of_run: HashMap<_, _> = runs().filter_map(kind).collect();
+    let pitch = |kind: usize| {
+        let is_own = |line: &Line| of_run.get(&line.run) == Some(&kind);
+        let has_any = |&course: &usize| courses.list[course].lines.iter().any(is_own);
+        let numbers: Vec<_> = (0..courses.list.len()).filter(has_any).collect();
+        pitch::percent(courses, &numbers, is_own, |_, _| true)
+    };
+    let pitches = (0..labels.len()).into_par_iter().map(pitch).collect();
+    Some(Kinds { of_run, pitches, is_certain: true })
 }
 
 /// Finds the densities at which the infill is level, and gives each run to the one that it mostly lies in.
-/// `None` if there is only one.
+/// A run in a lattice goes by that instead. `None` if there is only one density.
 pub fn by_density(print: &Print, courses: &Courses, slabs: &Slabs) -> Option<Kinds> {
     // In Cura a zone always has a label. Whatever varies without one is the pattern's doing.
     if print.dialect.name == "Cura" {
@@ -74,7 +91,9 @@ pub fn by_density(print: &Print, courses: &Courses, slabs: &Slabs) -> Option<Kin
     }
     let plateaus: Vec<Vec<f32>> = slabs.list.par_iter().map(|slab| plateaus(slabs, slab)).collect();
     let levels = levels(&plateaus);
-    if levels.len() < 2 {
+    let mut kinds = Kinds { of_run: HashMap::new(), pitches: vec![None; levels.len()], is_certain: false };
+    lattices::find(courses, slabs).iter().for_each(|lattice| kinds.add(lattice, &levels));
+    if levels.is_empty() || kinds.count() < 2 {
         return None;
     }
     // A small zone's plateau is only its middle, so the length that runs have in it counts for more.
@@ -86,8 +105,9 @@ pub fn by_density(print: &Print, courses: &Courses, slabs: &Slabs) -> Option<Kin
             Some((level, if plateau.is_nan() { SLOPE_WEIGHT } else { weights[level] }))
         };
         let ballots: Vec<_> = slab.cover.iter().zip(plateaus).map(ballot).collect();
-        let mut kinds = Vec::new();
-        for line in courses.list[slab.middle_courses()].iter().flat_map(|course| &course.lines) {
+        let lines = courses.list[slab.middle_courses()].iter().flat_map(|course| &course.lines);
+        let mut votes = Vec::new();
+        for line in lines.filter(|line| !kinds.of_run.contains_key(&line.run)) {
             let mut scores = [0.0; MOST_KINDS];
             slabs.sheet.sample(&courses.points(line), |at, length| {
                 if let Some((level, weight)) = ballots[slabs.sheet.node_at(at)] {
@@ -95,12 +115,13 @@ pub fn by_density(print: &Print, courses: &Courses, slabs: &Slabs) -> Option<Kin
                 }
             });
             let best = (0..levels.len()).max_by(|&a, &b| f64::total_cmp(&scores[a], &scores[b]));
-            kinds.extend(best.filter(|&level| scores[level] > 0.0).map(|level| (line.run, level)));
+            votes.extend(best.filter(|&level| scores[level] > 0.0).map(|level| (line.run, level)));
         }
-        kinds
+        votes
     };
     let votes: Vec<_> = slabs.list.par_iter().zip(&plateaus).flat_map_iter(vote).collect();
-    Some(Kinds { of_run: votes.into_iter().collect(), count: levels.len(), is_certain: false })
+    kinds.of_run.extend(votes);
+    Some(kinds)
 }
 
 /// How far the cover may stray from a level and still be that level: the ripple that blurring leaves.

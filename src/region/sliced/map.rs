@@ -65,16 +65,14 @@ pub fn draw(courses: &Courses, slabs: &Slabs, kinds: Option<&Kinds>) -> Option<Z
         }
         map.fill_blanks();
     }
-    // Named kinds are known by their lines from the start, so the pitch of those can keep them apart.
-    let pitches = kinds.filter(|_| is_certain).map_or(Vec::new(), |kinds| kinds.pitches(courses));
-    let mut levels = map.merge_alike(slabs, is_certain, &pitches)?;
+    let mut levels = map.merge_alike(slabs, is_certain, kinds.map_or(&[], |kinds| &kinds.pitches))?;
     // Where two kinds met there is no border any more, which gives a better measure.
-    if kinds.is_some_and(|kinds| levels.len() < kinds.count) {
+    if kinds.is_some_and(|kinds| levels.len() < kinds.count()) {
         let pitches: Vec<_> = levels.iter().map(|level| level.by_pitch).collect();
         levels = map.merge_alike(slabs, is_certain, &pitches)?;
     }
     if !is_certain {
-        levels.iter_mut().zip(map.pitches(courses, slabs)).for_each(|(level, pitch)| level.by_pitch = pitch);
+        map.find_pitches(courses, slabs, &mut levels);
     }
     let is_even = map.is_even(slabs, &levels);
     Some(Zoning { map: (levels.len() > 1).then_some(map), levels, is_even })
@@ -84,7 +82,7 @@ pub fn draw(courses: &Courses, slabs: &Slabs, kinds: Option<&Kinds>) -> Option<Z
 /// Dense lines mark a border more closely than light ones do.
 fn paint(courses: &Courses, slabs: &Slabs, slab: &Slab, kinds: &Kinds) -> Vec<u8> {
     let count = slabs.sheet.node_count();
-    let (mut laid, mut height) = (vec![Vec::new(); kinds.count], 0.0);
+    let (mut laid, mut height) = (vec![Vec::new(); kinds.count()], 0.0);
     for course in &courses.list[slab.middle_courses()] {
         height += course.thickness as f32;
         for line in &course.lines {
@@ -308,8 +306,8 @@ impl ZoneMap {
         tallies
     }
 
-    /// For each zone, the percentage that the distance between its lines stands for.
-    fn pitches(&self, courses: &Courses, slabs: &Slabs) -> Vec<Option<f64>> {
+    /// Gives each level that has no pitch yet that of the lines inside its zone.
+    fn find_pitches(&self, courses: &Courses, slabs: &Slabs, levels: &mut [Level]) {
         let sheet = &self.sheet;
         let inner: Vec<_> = self.zones.iter().map(|zones| sheet.inner_values(zones, BLANK)).collect();
         let of_zone = |zone: u8| {
@@ -326,7 +324,8 @@ impl ZoneMap {
             };
             pitch::percent(courses, &numbers, |_| true, is_inside)
         };
-        (0..self.zone_count() as u8).into_par_iter().map(of_zone).collect()
+        let unknown = levels.par_iter_mut().enumerate().filter(|(_, level)| level.by_pitch.is_none());
+        unknown.for_each(|(zone, level)| level.by_pitch = of_zone(zone as u8));
     }
 
     fn is_even(&self, slabs: &Slabs, levels: &[Level]) -> bool {

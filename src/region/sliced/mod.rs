@@ -3,7 +3,8 @@
 //! 1. [`courses`] lists the old lines that stand on each layer.
 //! 2. [`sightings`] looks for gaps among them, and [`voids`] keeps those that were left empty on purpose.
 //! 3. [`slabs`] measures the rest, about a millimetre of height at a time.
-//! 4. [`kinds`] sorts the old runs into kinds of like density. No run crosses from one zone into another.
+//! 4. [`kinds`] sorts the old runs into kinds of like density, with the help of [`lattices`]. No run crosses from one
+//!    zone into another.
 //! 5. [`map`] gives each kind its place and its density, and merges those that the measurement cannot tell apart.
 //! 6. [`typed`] turns those densities into the figures that were probably typed.
 //!
@@ -12,6 +13,7 @@
 mod carry;
 mod courses;
 mod kinds;
+mod lattices;
 mod map;
 mod pitch;
 mod sightings;
@@ -69,7 +71,9 @@ pub fn follow(
     }
     let of_object = |(object, regions): (usize, &mut Vec<Region>)| {
         let old = sparse[ObjectId::new(object)].as_ref().filter(|_| !regions.is_empty())?;
-        let (density, voids) = measure(print, &Courses::new(print, regions, old.line_width));
+        let courses = Courses::new(print, regions, old.line_width);
+        let (density, mut voids) = measure(print, &courses);
+        voids.steady(&courses);
         voids.carve(regions);
         Some(density)
     };
@@ -119,14 +123,14 @@ fn zones_and_voids(
     if !sloping.is_empty() {
         sightings.append(&mut sloping);
         let masked = std::mem::replace(&mut voids, Voids::new(courses, search.sections(&sightings)));
-        if voids.count != masked.count {
+        if voids.count() != masked.count() {
             (density, is_even) = zones(print, courses, by_label, &voids)?;
         }
     }
     if !is_even {
         return by_label.map(|_| (density, Voids::default()));
     }
-    Some((SlicedDensity { has_voids: voids.count > 0, ..density }, voids))
+    Some((SlicedDensity { has_voids: voids.count() > 0, ..density }, voids))
 }
 
 /// The zones outside the voids, and whether the infill keeps to their levels. `None` if it is too narrow to measure.

@@ -78,11 +78,12 @@ impl Slabs {
         for number in group.clone().filter(|&course| is_loose || is_sampled(course, &group)) {
             let course = &courses.list[number];
             let mut is_clear = sheet.inside(course.regions.iter().flat_map(|region| edges_of(&region.edge)));
-            if !voids.on(number).is_empty() {
-                let is_void = sheet.inside(edges_of(voids.on(number)));
+            let voids = voids.on(number);
+            if !voids.is_empty() {
+                let is_void = sheet.inside(edges_of(&voids));
                 is_clear.iter_mut().zip(is_void).for_each(|(is_clear, is_void)| *is_clear &= !is_void);
             }
-            for ring in course.edges().chain(voids.on(number)) {
+            for ring in course.edges().chain(&voids) {
                 sheet.visit_reached(&[ring.as_slice(), &ring[..1]].concat(), |node| is_clear[node] = false);
             }
             layer.fill(0.0);

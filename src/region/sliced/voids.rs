@@ -11,9 +11,7 @@ use crate::region::{Region, clip};
 
 #[derive(Default)]
 pub struct Voids {
-    pub count: usize,
-    /// For each course, the rings of all its voids.
-    rings: Vec<Vec<Ring>>,
+    list: Vec<Void>,
 }
 
 /// Like gaps on courses that follow each other.
@@ -32,15 +30,36 @@ impl Voids {
         }
         let height = |void: &Void| void.iter().map(|it| courses.list[it.course].thickness).sum::<f64>();
         list.retain(|void| height(void) > LEAST_VOID_HEIGHT * courses.line_width);
-        let (count, mut rings) = (list.len(), vec![Vec::new(); courses.list.len()]);
-        for section in list.into_iter().flatten() {
-            rings[section.course].extend(section.gap.rings);
-        }
-        Self { count, rings }
+        Self { list }
     }
 
-    pub fn on(&self, course: usize) -> &[Ring] {
-        self.rings.get(course).map_or(&[], Vec::as_slice)
+    pub fn count(&self) -> usize {
+        self.list.len()
+    }
+
+    pub fn on(&self, course: usize) -> Vec<Ring> {
+        let sections = self.list.iter().filter_map(|void| void.get(course.checked_sub(void[0].course)?));
+        sections.flat_map(|section| section.gap.rings.iter().cloned()).collect()
+    }
+
+    /// A traced outline jumps about with the ends of the old lines, and foam along it would have nothing under it.
+    /// So each is drawn in until it leans no more than the foam does.
+    pub fn steady(&mut self, courses: &Courses) {
+        /// In line widths. A void that really flares faster is followed this far behind.
+        const MOST_DRAWN_IN: f64 = 6.0;
+        let width = courses.line_width;
+        self.list.par_iter_mut().for_each(|void| {
+            let traced: Vec<_> = void.iter().map(|section| section.gap.rings.clone()).collect();
+            let upwards = (1..void.len()).map(|number| (number - 1, number));
+            for (from, to) in upwards.clone().chain(upwards.rev().map(|(below, above)| (above, below))) {
+                if void[from].gap.rings != void[to].gap.rings {
+                    let reach = clip::offset(&void[from].gap.rings, courses.list[void[to].course].thickness);
+                    let least = clip::offset(&traced[to], -MOST_DRAWN_IN * width);
+                    let steady = clip::intersection(&void[to].gap.rings, &[reach, least].concat());
+                    void[to].gap.rings = clip::simplify(&steady, width / 20.0);
+                }
+            }
+        });
     }
 
     /// Takes the voids out of the regions that the courses were made of, and marks those that roof one over.
@@ -50,10 +69,11 @@ impl Voids {
         courses.par_iter_mut().enumerate().for_each(|(course, regions)| {
             // A layer of skin between would be the roof.
             let below = course.checked_sub(1).filter(|&below| layers[below] + 1 == layers[course]);
-            let below = below.filter(|&below| self.on(below) != self.on(course));
+            let here = self.on(course);
+            let below = below.map(|below| self.on(below)).filter(|below| *below != here);
             for region in regions.iter_mut() {
-                keep_out(region, self.on(course));
-                region.span = below.and_then(|below| way_across(region, self.on(below)));
+                keep_out(region, &here);
+                region.span = below.as_ref().and_then(|below| way_across(region, below));
             }
         });
         regions.retain(|region| !region.edge.is_empty());
@@ -74,8 +94,8 @@ fn keep_out(region: &mut Region, voids: &[Ring]) {
     }
     let width = region.line_width;
     let pieces = |edge: &[Ring]| edge.iter().filter(|ring| ring_area(ring) > 0.0).count();
-    let left =
-        clip::difference(&region.edge, &clip::offset(&clip::simplify(voids, width / 4.0), width / 2.0));
+    region.voids = clip::offset(&clip::simplify(voids, width / 8.0), width / 2.0);
+    let left = clip::difference(&region.edge, &region.voids);
     // What is left of a corner behind a void is too small for the pattern, and never had any.
     let core = clip::offset(&left, -width);
     let middle = clip::intersection(&clip::offset(&left, -width / 2.0), &clip::offset(&core, 2.0 * width));
