@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::courses::{Courses, Line};
 use super::lattices::{self, Lattice};
-use super::map::LEAST_STEP;
 use super::pitch;
 use super::slabs::{Slab, Slabs};
 use crate::print::{Print, RunId};
@@ -35,7 +34,7 @@ impl Kinds {
     /// Gives a lattice's runs to the kind that has its pitch, or else its cover, or else to a new one.
     /// The first kinds are those of `levels`.
     fn add(&mut self, Lattice { runs, percent, .. }: &Lattice, levels: &[Plateau]) {
-        let has_pitch = |pitch: &Option<f64>| pitch.is_some_and(|it| (it - percent).abs() < LEAST_STEP);
+        let has_pitch = |own: &Option<f64>| own.is_some_and(|own| pitch::clarity(own, *percent) < 1.0);
         let cover = *percent as f32 / 100.0;
         let has_cover = |&level: &usize| {
             self.pitches[level].is_none() && (levels[level].cover - cover).abs() < 1.5 * tolerance(cover)

@@ -4,8 +4,7 @@
 use rayon::prelude::*;
 
 use super::courses::Courses;
-use super::map::LEAST_STEP;
-use super::pitch::{Ruling, Stroke};
+use super::pitch::{self, Ruling, Stroke};
 use super::slabs::{Slab, Slabs};
 use crate::geometry::{Bounds, Groups, Segment, Vector, crossing};
 use crate::print::RunId;
@@ -67,7 +66,7 @@ fn side_by_side(courses: &Courses, slab: &Slab) -> Vec<Lattice> {
     bars.sort_by_key(|bar| (leaders[bar.line], bar.course));
     let members = bars.chunk_by(|a, b| leaders[a.line] == leaders[b.line]);
     let lattices: Vec<_> = members.filter_map(|bars| Lattice::of(bars, &runs)).collect();
-    let differ = lattices.iter().any(|it| (it.percent - lattices[0].percent).abs() > LEAST_STEP);
+    let differ = lattices.iter().any(|it| pitch::clarity(it.percent, lattices[0].percent) >= 1.0);
     if differ { lattices } else { Vec::new() }
 }
 

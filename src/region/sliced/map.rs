@@ -238,8 +238,9 @@ impl ZoneMap {
                     if !is_certain && it.doubt > low.percent / 4.0 { 3.0 * it.doubt } else { it.doubt }
                 };
                 let least = (LEAST_RATIO * low.percent).max(LEAST_STEP).max(doubt(&low) + doubt(&high));
-                let by_pitch = low.by_pitch.zip(high.by_pitch).map_or(0.0, |(low, high)| (high - low).abs());
-                ((high.percent - low.percent) / least).max(by_pitch / LEAST_STEP)
+                let by_pitch =
+                    low.by_pitch.zip(high.by_pitch).map_or(0.0, |(low, high)| pitch::clarity(low, high));
+                ((high.percent - low.percent) / least).max(by_pitch)
             };
             let least_clear =
                 (0..groups.len().checked_sub(1)?).min_by(|&a, &b| clarity(a).total_cmp(&clarity(b)));

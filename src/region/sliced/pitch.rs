@@ -2,6 +2,7 @@
 //! between them tells its density exactly.
 
 use super::courses::{Courses, Line};
+use super::map::LEAST_STEP;
 use crate::geometry::{Point, Segment, Vector};
 use crate::print::{Weighted, weighted_median};
 
@@ -111,6 +112,13 @@ impl Ruling {
         let pairs = self.families.iter().flat_map(|family| family.offsets.windows(2));
         pairs.map(|pair| pair[1] - pair[0]).filter(|&step| step > self.width)
     }
+}
+
+/// How clearly the percentages of two pitches differ. Below 1, they are taken for one setting.
+pub fn clarity(one: f64, other: f64) -> f64 {
+    /// A pitch is exact, so light zones are told apart by less than the usual step.
+    const LEAST_RATIO: f64 = 0.15;
+    (one - other).abs() / LEAST_STEP.min(LEAST_RATIO * one.min(other))
 }
 
 /// The percentage that the straight moves in a zone stand for. `is_inside` takes a course's number and a place.

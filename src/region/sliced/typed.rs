@@ -50,7 +50,7 @@ pub fn percents(levels: &[Level], settings: &SlicerSettings, is_combined: bool) 
 /// A painted part has so many borders, each with its extra lines, that it measures well over its setting.
 fn best_measure(level: &Level, stated: Option<f64>) -> f64 {
     /// In doubts. Each direction of a pattern can gain or lose a line.
-    const FURTHEST: f64 = 4.0;
+    const FURTHEST: f64 = 3.0;
     /// How much a border that is drawn a little wrong can change a measurement.
     const BLURRED: f64 = 0.15;
     const CONFIRMS: f64 = 0.03;
