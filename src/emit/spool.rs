@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::gcode::{push_decimal, push_scaled};
+use crate::gcode::{NUMBER_ROOM, spell_scaled};
 
 pub(super) const MICRONS: f64 = 1e3;
 pub(super) const E_STEPS: f64 = 1e5;
@@ -15,6 +15,8 @@ const AXIS_BITS: u32 = 24;
 /// Leaves 48 bits for E.
 const MOVE_BYTES: usize = 12;
 const USUAL_LINE_BYTES: usize = 36;
+/// Enough for a line of four numbers.
+const LINE_ROOM: usize = 5 * NUMBER_ROOM;
 
 /// The numbers of one `G1` line of new infill, already rounded.
 #[derive(Clone, Copy)]
@@ -30,7 +32,7 @@ pub(super) struct NewMove {
 pub(super) struct Spooled {
     /// Counted in moves.
     pub moves: Range<u64>,
-    /// What the first sets, in mm/min.
+    /// What the first sets, in whole mm/min.
     pub feed: Option<f64>,
 }
 
@@ -62,20 +64,15 @@ impl Spool {
         file.seek(SeekFrom::Start(start * MOVE_BYTES as u64))?;
         file.read_exact(records.as_flattened_mut())?;
         drop(file);
-        text.reserve(USUAL_LINE_BYTES * records.len());
-        for NewMove { to: [x, y], e } in records.into_iter().map(NewMove::from_bytes) {
-            text.extend_from_slice(b"G1 X");
-            push_scaled::<3>(text, x.into());
-            text.extend_from_slice(b" Y");
-            push_scaled::<3>(text, y.into());
-            text.extend_from_slice(b" E");
-            push_scaled::<5>(text, e);
-            if let Some(feed) = feed.take() {
-                text.extend_from_slice(b" F");
-                push_decimal::<0>(text, feed);
+        // Lines are spelt into room that is already there, since growing a vector letter by letter is twice as slow.
+        let mut end = text.len();
+        for (done, &record) in records.iter().enumerate() {
+            if text.len() < end + LINE_ROOM {
+                text.resize(end + LINE_ROOM + USUAL_LINE_BYTES * (records.len() - done), 0);
             }
-            line_end.iter().for_each(|&byte| text.push(byte));
+            end += NewMove::from_bytes(record).spell(feed.take(), line_end, &mut text[end..][..LINE_ROOM]);
         }
+        text.truncate(end);
         Ok(())
     }
 }
@@ -84,14 +81,38 @@ impl NewMove {
     /// Added to each axis, so that it is never negative.
     const MIDDLE: i32 = 1 << (AXIS_BITS - 1);
 
+    /// Returns the line's length.
+    #[inline]
+    fn spell(self, feed: Option<f64>, line_end: &[u8], room: &mut [u8]) -> usize {
+        let put = |room: &mut [u8], letters: &[u8]| {
+            room[..letters.len()].copy_from_slice(letters);
+            letters.len()
+        };
+        let mut end = put(room, b"G1 X");
+        end += spell_scaled::<3>(&mut room[end..], self.to[0].into());
+        end += put(&mut room[end..], b" Y");
+        end += spell_scaled::<3>(&mut room[end..], self.to[1].into());
+        end += put(&mut room[end..], b" E");
+        end += spell_scaled::<5>(&mut room[end..], self.e);
+        if let Some(feed) = feed {
+            end += put(&mut room[end..], b" F");
+            end += spell_scaled::<0>(&mut room[end..], feed as i64);
+        }
+        end + if line_end == b"\n" { put(&mut room[end..], b"\n") } else { put(&mut room[end..], b"\r\n") }
+    }
+
     fn to_bytes(self) -> [u8; MOVE_BYTES] {
         let [x, y] = self.to.map(|microns| u128::from((microns + Self::MIDDLE) as u32));
-        let bytes = (x | y << AXIS_BITS | (self.e as u128) << (2 * AXIS_BITS)).to_le_bytes();
-        std::array::from_fn(|number| bytes[number])
+        let bits = x | y << AXIS_BITS | (self.e as u128) << (2 * AXIS_BITS);
+        let mut bytes = [0; MOVE_BYTES];
+        bytes.copy_from_slice(&bits.to_le_bytes()[..MOVE_BYTES]);
+        bytes
     }
 
     fn from_bytes(bytes: [u8; MOVE_BYTES]) -> Self {
-        let bits = u128::from_le_bytes(std::array::from_fn(|number| bytes.get(number).copied().unwrap_or(0)));
+        let mut padded = [0; size_of::<u128>()];
+        padded[..MOVE_BYTES].copy_from_slice(&bytes);
+        let bits = u128::from_le_bytes(padded);
         let axis = |bits: u128| (bits % (1 << AXIS_BITS)) as i32 - Self::MIDDLE;
         Self { to: [axis(bits), axis(bits >> AXIS_BITS)], e: (bits >> (2 * AXIS_BITS)) as i64 }
     }

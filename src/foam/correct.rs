@@ -2,6 +2,7 @@
 //! that lowers the error. In halftoning this is called direct binary search.
 
 use super::balance::{Balance, THICK_WEIGHTS, THIN_WEIGHTS, Weights};
+use super::filling::Build;
 use super::levels::{LEAST_DEPTH, Rounding};
 use super::mass::split_gain;
 use super::measure;
@@ -11,6 +12,8 @@ use super::tree::{Cell, Link, Side, Tree, Walk};
 /// How often the foam is measured, and how many sweeps of moves follow each measurement.
 const ROUNDS: usize = 2;
 const SWEEPS: usize = 2;
+/// Twice the rounds take a tenth off the error.
+const SMALL_ROUNDS: usize = 4;
 /// The gain of a move is a mean over a cell's height, and a thin part holds only some of that height. So it
 /// gets up to this many more rounds, until its mean density is `NEAR_ENOUGH`.
 const THIN_ROUNDS: usize = 7;
@@ -25,11 +28,15 @@ const DAMPING: f64 = 1.3;
 
 /// No cell is merged that `support`, the least density under top skin, would split again.
 pub fn correct(tree: &mut Tree, target: &Target, support: Option<&Target>) {
-    let weights = if target.filling.is_thin { THIN_WEIGHTS } else { THICK_WEIGHTS };
-    for _ in 0..ROUNDS {
+    let (rounds, weights) = match target.filling.build {
+        Build::Thin => (ROUNDS, THIN_WEIGHTS),
+        Build::Small => (SMALL_ROUNDS, THICK_WEIGHTS),
+        Build::Large => (ROUNDS, THICK_WEIGHTS),
+    };
+    for _ in 0..rounds {
         improve(tree, target, support, measure::excess(tree, target), weights);
     }
-    if target.filling.is_thin {
+    if target.filling.build == Build::Thin {
         settle_mean(tree, target, support);
     }
 }

@@ -8,13 +8,16 @@ use rayon::prelude::*;
 use super::lattice::Lattice;
 use crate::geometry::{Grid, Point, Ring, edges_of, ring_area};
 
-/// How many cuts stand for one storey of voxels in a thick part.
-const SAMPLE_CUTS: usize = 3;
+/// How many cuts stand for one storey of voxels in a small part, and in a large one.
+const SMALL_PART_CUTS: usize = 4;
+const LARGE_PART_CUTS: usize = 3;
 /// Where those cuts lie within their slabs, storey by storey. Cuts at a fixed pitch would always catch the
 /// gates at the same few places in their sweep, and misjudge the length by up to a percent.
 const SAMPLE_PHASES: [f64; 4] = [0.125, 0.625, 0.875, 0.375];
 /// A part with this share of its infill in one storey is thin: samples would not even out, so every layer is cut.
 const MAJOR_SHARE: f64 = 1.0 / 6.0;
+/// A part with more voxels is large. That is about an 80 mm cube.
+const MOST_SMALL_VOXELS: usize = 100_000;
 /// A voxel's side in patches, which are inside an outline or outside it as a whole.
 const PATCHES: usize = 4;
 
@@ -42,8 +45,17 @@ pub struct Filling {
     pub cuts: Vec<Vec<Cut>>,
     /// The share of each voxel that is printed.
     pub shares: Vec<f32>,
-    /// Whether a few storeys hold most of the infill.
-    pub is_thin: bool,
+    pub build: Build,
+}
+
+/// Decides how closely a part's foam is measured, and how often.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Build {
+    /// A few storeys hold most of the infill.
+    Thin,
+    /// More care costs it only a fraction of a second.
+    Small,
+    Large,
 }
 
 impl Filling {
@@ -53,9 +65,15 @@ impl Filling {
         let storeys = (0..voxels.size[2]).into_par_iter();
         let volumes: Vec<f64> = storeys.clone().map(|storey| volume_in(slices, lattice, storey)).collect();
         let major = MAJOR_SHARE * volumes.iter().sum::<f64>();
-        let is_thin = volumes.iter().any(|&volume| volume > major);
-        let cuts_of = |storey: usize| {
-            if is_thin { layer_cuts(slices, lattice, storey) } else { sample_cuts(slices, lattice, storey) }
+        let build = match volumes.iter().any(|&volume| volume > major) {
+            true => Build::Thin,
+            false if voxels.voxel_count() <= MOST_SMALL_VOXELS => Build::Small,
+            false => Build::Large,
+        };
+        let cuts_of = |storey: usize| match build {
+            Build::Thin => layer_cuts(slices, lattice, storey),
+            Build::Small => sample_cuts(slices, lattice, storey, SMALL_PART_CUTS),
+            Build::Large => sample_cuts(slices, lattice, storey, LARGE_PART_CUTS),
         };
         let cuts: Vec<Vec<Cut>> = storeys.map(cuts_of).collect();
 
@@ -67,7 +85,7 @@ impl Filling {
                 }
             }
         }
-        Self { cuts, shares, is_thin }
+        Self { cuts, shares, build }
     }
 }
 
@@ -125,10 +143,10 @@ fn layer_cuts(slices: &[Slice], lattice: &Lattice, storey: usize) -> Vec<Cut> {
     slices_in(slices, lattice, storey).map(cut).collect()
 }
 
-fn sample_cuts(slices: &[Slice], lattice: &Lattice, storey: usize) -> Vec<Cut> {
-    let thickness = lattice.voxels.step / SAMPLE_CUTS as f64;
+fn sample_cuts(slices: &[Slice], lattice: &Lattice, storey: usize, count: usize) -> Vec<Cut> {
+    let thickness = lattice.voxels.step / count as f64;
     let mut cuts = Vec::new();
-    for slab in storey * SAMPLE_CUTS..(storey + 1) * SAMPLE_CUTS {
+    for slab in storey * count..(storey + 1) * count {
         let z = (slab as f64 + SAMPLE_PHASES[storey % SAMPLE_PHASES.len()]) * thickness;
         let holder = slices.get(slices.partition_point(|slice| lattice.height_of(slice.top) < z));
         if let Some(slice) = holder.filter(|slice| lattice.height_of(slice.bottom) <= z) {

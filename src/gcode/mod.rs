@@ -16,6 +16,6 @@ pub use line::{Line, lines};
 pub use machine::{Effect, Limits, Machine, State, TRACE_OF_FILAMENT};
 pub use modal::{Modal, Slot};
 pub use motion::Move;
-pub use number::{push_decimal, push_scaled, split_number};
+pub use number::{NUMBER_ROOM, push_decimal, spell_scaled, split_number};
 pub use reader::Reader;
 pub use settings::{Key, SlicerSettings};

@@ -12,40 +12,49 @@ const TRIPLES: [[u8; 4]; 1000] = {
     triples
 };
 
-/// Appends `value ÷ 10^PLACES`, for up to six places. Looking digits up is many times faster than formatting a float.
+/// Enough for any `i64`, with the digits that [`spell_scaled`] writes past its end.
+pub const NUMBER_ROOM: usize = 32;
+
+/// Writes `value ÷ 10^PLACES`, for up to six places, and returns its length. Looking digits up is many times faster
+/// than formatting a float.
 #[inline(always)]
-pub fn push_scaled<const PLACES: usize>(text: &mut Vec<u8>, value: i64) {
-    if value < 0 {
-        text.push(b'-');
-    }
-    let scale = 10_u64.pow(PLACES as u32);
-    push_whole(text, value.unsigned_abs() / scale);
+pub fn spell_scaled<const PLACES: usize>(room: &mut [u8], value: i64) -> usize {
+    // Writing every character and counting only some spares branches that cannot be predicted.
+    let (room, scale) = (&mut room[..NUMBER_ROOM], 10_u64.pow(PLACES as u32));
+    room[0] = b'-';
+    let sign = usize::from(value < 0);
+    let whole = sign + spell_whole(&mut room[sign..], value.unsigned_abs() / scale);
     let millionths = (value.unsigned_abs() % scale * const { 10_u64.pow(6 - PLACES as u32) }) as usize;
-    let ([a, b, c, early], [d, e, f, late]) = (TRIPLES[millionths / 1000], TRIPLES[millionths % 1000]);
-    let digits = usize::from(if late == 0 { early } else { 3 + late });
-    // Writing every digit and cutting back spares a branch that cannot be predicted.
-    let end = text.len() + usize::from(digits > 0) + digits;
-    text.extend_from_slice(&[b'.', a, b, c, d, e, f]);
-    text.truncate(end);
+    let (early, late) = (TRIPLES[millionths / 1000], TRIPLES[millionths % 1000]);
+    room[whole] = b'.';
+    room[whole + 1..][..4].copy_from_slice(&early);
+    room[whole + 4..][..4].copy_from_slice(&late);
+    let digits = usize::from(if late[3] == 0 { early[3] } else { 3 + late[3] });
+    whole + usize::from(digits > 0) + digits
 }
 
 #[inline(always)]
-fn push_whole(text: &mut Vec<u8>, value: u64) {
-    let [hundreds, tens, units, _] = TRIPLES[(value % 1000) as usize];
-    match value {
-        0..10 => text.push(units),
-        10..100 => text.extend_from_slice(&[tens, units]),
-        100..1000 => text.extend_from_slice(&[hundreds, tens, units]),
-        _ => {
-            push_thousands(text, value / 1000);
-            text.extend_from_slice(&[hundreds, tens, units]);
-        }
+fn spell_whole(room: &mut [u8], value: u64) -> usize {
+    if value >= 1000 {
+        return spell_thousands(room, value);
     }
+    let length = 1 + usize::from(value >= 10) + usize::from(value >= 100);
+    let digits = u32::from_le_bytes(TRIPLES[value as usize]) >> (8 * (3 - length));
+    room[..4].copy_from_slice(&digits.to_le_bytes());
+    length
 }
 
 #[inline(never)]
-fn push_thousands(text: &mut Vec<u8>, thousands: u64) {
-    push_whole(text, thousands);
+fn spell_thousands(room: &mut [u8], value: u64) -> usize {
+    let length = spell_whole(room, value / 1000);
+    room[length..][..4].copy_from_slice(&TRIPLES[(value % 1000) as usize]);
+    length + 3
+}
+
+fn push_scaled<const PLACES: usize>(text: &mut Vec<u8>, value: i64) {
+    let mut room = [0; NUMBER_ROOM];
+    let length = spell_scaled::<PLACES>(&mut room, value);
+    text.extend_from_slice(&room[..length]);
 }
 
 /// Appends `value`, rounded to `PLACES` decimals.

@@ -164,6 +164,9 @@ impl<'p> Island<'p> {
             let mut touched = Vec::new();
             for pair in points.windows(2) {
                 edges.visit_crossed([pair[0], pair[1]], |edge, _, _| touched.push(owners[edge]));
+                if pockets.len() == 1 && !touched.is_empty() {
+                    break;
+                }
             }
             // A run that crosses no edge is wholly inside one pocket, or wholly outside them all.
             let holds = |pocket: &Pocket| {

@@ -17,6 +17,8 @@ use crate::geometry::{Point, Ring, Vector, point, ring_area};
 const PARALLEL: f64 = 0.004;
 /// In radii. Strokes any further apart would leave notches between their ends.
 const WIDEST_PITCH: f64 = 1.4;
+/// In radii. Less than a pocket's outline is smoothed by anyway.
+const SMOOTH: f64 = 0.05;
 /// Fewer strokes are as quickly done as lines.
 const FEWEST_STROKES: usize = 4;
 
@@ -31,7 +33,8 @@ pub fn thicken(lines: &[Vec<Point>], radius: f64) -> Vec<Ring> {
     }
     let mut area = clip::stroke(&rest, radius);
     if !strips.is_empty() {
-        area = clip::union(&area, &clip::offset(&strips, radius));
+        // The strokes' ends lie along the skin's outline, which needs far fewer corners.
+        area = clip::union(&area, &clip::offset(&clip::simplify(&strips, SMOOTH * radius), radius));
     }
     turned(&area, grain)
 }
