@@ -58,7 +58,7 @@ fn anchor(tree: &Tree, leaf: &Cell, end: End, z: f64, beyond: Link) -> Option<f6
 }
 
 fn meet_deeper_gate(prism: &Prism, end: End, z: f64) -> f64 {
-    Gate::of(prism, end).place_of(Gate::of(&prism.child(end, false), end).free_crossing(z).at)
+    Gate::at(prism, end, z).place_of(Gate::at(&prism.child(end, false), end, z).free_crossing().at)
 }
 
 /// The gate between twins ends in the middle of a larger cell, and has to meet the path through that cell.
@@ -68,7 +68,7 @@ fn meet_larger_cell(tree: &Tree, first: &Cell, z: f64) -> f64 {
     let [entry, exit] = End::BOTH.map(|end| {
         let (id, prism) = twins[end as usize];
         let deepest = if tree.link(id, end.into()).is_deeper() { prism.child(end, false) } else { prism };
-        Gate::of(&deepest, end).free_crossing(z)
+        Gate::at(&deepest, end, z).free_crossing()
     });
-    Gate::of(&first.prism, End::Exit).place_between(entry, exit)
+    Gate::at(&first.prism, End::Exit, z).place_between(entry, exit)
 }

@@ -1,7 +1,7 @@
 //! One layer's curve, in lattice coordinates.
 
 use super::anchors::Anchors;
-use super::gate::{Crossing, Gate};
+use super::gate::{Crossing, Gate, Phase};
 use super::levels::LEAST_DEPTH;
 use super::prism::{End, Prism};
 use super::surface::{Node, Surface};
@@ -14,7 +14,7 @@ const STRAIGHT: f64 = 1e-3;
 pub fn crossings(surface: &Surface, z: f64, window: Bounds) -> Vec<Crossing> {
     let rows = surface.rows_at(z);
     // A binary tree has about half of its nodes as leaves.
-    let crossings = Vec::with_capacity(rows.iter().map(|row| row.len()).sum::<usize>() / 2 + 3);
+    let crossings = Vec::with_capacity(rows.iter().map(|(row, _)| row.len()).sum::<usize>() / 2 + 3);
     let mut tracer = Tracer { rows, z, window, crossings, first_depth: 0, last_depth: 0 };
     for (index, root) in surface.roots.iter().enumerate() {
         tracer.visit(root, index);
@@ -52,7 +52,7 @@ pub fn corners(crossings: &[Crossing], out: &mut Vec<Point>) {
 }
 
 struct Tracer<'a> {
-    rows: Vec<&'a [Node]>,
+    rows: Vec<(&'a [Node], Phase)>,
     z: f64,
     window: Bounds,
     /// The first cell's entry, then each cell's exit.
@@ -64,7 +64,7 @@ struct Tracer<'a> {
 impl Tracer<'_> {
     #[inline(always)]
     fn visit(&mut self, prism: &Prism, index: usize) {
-        match self.rows[usize::from(prism.depth)][index] {
+        match self.rows[usize::from(prism.depth)].0[index] {
             Node::Leaf(anchors) => self.pass_through(prism, anchors),
             Node::Split(halves) => self.descend(prism, halves as usize),
         }
@@ -99,8 +99,8 @@ impl Tracer<'_> {
 
     #[inline(always)]
     fn cross(&mut self, prism: &Prism, end: End, anchors: Anchors) {
-        let gate = Gate::of(prism, end);
-        self.crossings.push(gate.crossing(gate.anchored_place(self.z, anchors.at(end))));
+        let gate = Gate::of(prism, end, self.rows[usize::from(prism.depth)].1);
+        self.crossings.push(gate.crossing(gate.anchored_place(anchors.at(end))));
     }
 
     /// The first and last crossings are of one gate: keeps its owner's.

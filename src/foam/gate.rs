@@ -8,7 +8,7 @@ use crate::geometry::{Point, Vector};
 /// A detour shorter than this, in line widths, is not worth a line of G-code.
 const LEAST_DETOUR: f64 = 0.02;
 
-/// A crossed face of a prism. A place on it is a fraction, from its end inside the closed curve to its
+/// A crossed face of a prism, at one height. A place on it is a fraction, from its end inside the closed curve to its
 /// end outside.
 #[derive(Clone, Copy, Debug)]
 pub struct Gate {
@@ -16,8 +16,26 @@ pub struct Gate {
     span: Point,
     per_length: f64,
     diagonal: bool,
-    bottom: f64,
+    phase: Phase,
+}
+
+/// A height, as all the cells of one storey see it.
+#[derive(Clone, Copy, Debug)]
+pub struct Phase {
     per_height: f64,
+    /// The share of the storey that lies below it.
+    risen: f64,
+    /// A free gate sweeps from 1 to 0 and back once in two storeys.
+    sweep: f64,
+}
+
+impl Phase {
+    pub fn of(prism: &Prism, z: f64) -> Self {
+        let per_height = prism.height.recip();
+        let storeys = z * per_height;
+        let sweep = (storeys - (storeys as i64 & !1) as f64 - 1.0).abs();
+        Self { per_height, risen: (z - prism.bottom) * per_height, sweep }
+    }
 }
 
 /// Where the curve passes a gate.
@@ -29,8 +47,12 @@ pub struct Crossing {
 }
 
 impl Gate {
+    pub fn at(prism: &Prism, end: End, z: f64) -> Self {
+        Self::of(prism, end, Phase::of(prism, z))
+    }
+
     #[inline]
-    pub fn of(prism: &Prism, end: End) -> Self {
+    pub fn of(prism: &Prism, end: End, phase: Phase) -> Self {
         let [first, last] = prism.feet;
         let (apex_side, far_side, on_hypotenuse) = match (end, prism.route) {
             (End::Entry, Route::FromHypotenuse) => (first, last, true),
@@ -41,41 +63,39 @@ impl Gate {
         let (inside, outside) =
             if prism.is_quarter() { (apex_side, far_side) } else { (far_side, apex_side) };
         let diagonal = prism.is_quarter() != on_hypotenuse;
-        let per_height = prism.height.recip();
+        let per_height = phase.per_height;
         let per_length = match (diagonal, on_hypotenuse) {
             (false, _) => per_height,
             (true, false) => per_height * SQRT_2,
             (true, true) => per_height * FRAC_1_SQRT_2,
         };
-        Self { inside, span: outside - inside, per_length, diagonal, bottom: prism.bottom, per_height }
+        Self { inside, span: outside - inside, per_length, diagonal, phase }
     }
 
-    /// The place at height `z` when nothing above or below interferes. It sweeps out and back once in
-    /// two storeys, but stops short of the gate's ends so that strands keep a line width apart.
-    pub fn free_place(&self, z: f64) -> f64 {
-        let storeys = z * self.per_height;
-        let sweep = (storeys - (storeys as i64 & !1) as f64 - 1.0).abs();
+    /// The place when nothing above or below interferes. It stops short of the gate's ends, so that strands keep a
+    /// line width apart.
+    fn free_place(&self) -> f64 {
         let (from_inside, from_outside) =
             if self.diagonal { (0.5, FRAC_1_SQRT_2) } else { (FRAC_1_SQRT_2, 0.5) };
-        between(sweep, from_inside * self.per_length, 1.0 - from_outside * self.per_length)
+        between(self.phase.sweep, from_inside * self.per_length, 1.0 - from_outside * self.per_length)
     }
 
-    /// The place at height `z` when it has to be `floor` at the gate's bottom and `roof` at its top.
+    /// The place when it has to be `floor` at the gate's bottom and `roof` at its top.
     /// It leaves its free sweep as late as it can without sweeping any faster: the paper's flip.
-    pub fn anchored_place(&self, z: f64, [floor, roof]: [Option<f64>; 2]) -> f64 {
-        let risen = (z - self.bottom) * self.per_height;
+    pub fn anchored_place(&self, [floor, roof]: [Option<f64>; 2]) -> f64 {
+        let risen = self.phase.risen;
         let hold = |place, anchor: Option<f64>, slack| {
             anchor.map_or(place, |anchor| between(place, anchor - slack, anchor + slack))
         };
-        hold(hold(self.free_place(z), floor, risen), roof, 1.0 - risen)
+        hold(hold(self.free_place(), floor, risen), roof, 1.0 - risen)
     }
 
     pub fn crossing(&self, place: f64) -> Crossing {
         Crossing { at: self.inside + self.span * place, along: self.span * self.per_length }
     }
 
-    pub fn free_crossing(&self, z: f64) -> Crossing {
-        self.crossing(self.free_place(z))
+    pub fn free_crossing(&self) -> Crossing {
+        self.crossing(self.free_place())
     }
 
     /// The place of a point on the gate.

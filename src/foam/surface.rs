@@ -5,6 +5,7 @@
 //! time on cache misses.
 
 use super::anchors::Anchors;
+use super::gate::Phase;
 use super::prism::{End, Prism};
 use super::tree::{Cell, Tree};
 
@@ -33,12 +34,12 @@ impl Surface {
         Self { roots: roots.map(|root| root.prism), top_row: Row::of(tree, roots.into_iter()) }
     }
 
-    /// The row at height `z` for each depth.
-    pub fn rows_at(&self, z: f64) -> Vec<&[Node]> {
+    /// The row at height `z` for each depth, and how it sees that height.
+    pub fn rows_at(&self, z: f64) -> Vec<(&[Node], Phase)> {
         let mut rows = Vec::new();
         let (mut next, mut sample) = (Some(&self.top_row), self.roots[0]);
         while let Some(row) = next {
-            rows.push(&row.nodes[..]);
+            rows.push((&row.nodes[..], Phase::of(&sample, z)));
             let upper = sample.is_upper(z);
             (next, sample) = (row.deeper.get(usize::from(upper)), sample.child(End::Entry, upper));
         }

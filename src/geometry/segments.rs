@@ -42,11 +42,15 @@ pub struct SegmentIndex {
 
 impl SegmentIndex {
     pub fn new(segments: Vec<Segment>) -> Self {
-        const BUCKETS_ACROSS: f64 = 96.0;
+        /// Filling a fine grid costs more than it saves on a plain outline, so it grows with the number of segments.
+        const BUCKETS_ACROSS: [f64; 2] = [48.0, 96.0];
+        const BUCKETS_PER_SEGMENT: f64 = 16.0;
         const SMALLEST_BUCKET: f64 = 1.5;
         let bounds = Bounds::of(segments.iter().flatten().copied());
         let size = bounds.size();
-        let buckets_per_mm = 1.0 / (size.x.max(size.y) / BUCKETS_ACROSS).max(SMALLEST_BUCKET);
+        let across =
+            (BUCKETS_PER_SEGMENT * segments.len() as f64).sqrt().clamp(BUCKETS_ACROSS[0], BUCKETS_ACROSS[1]);
+        let buckets_per_mm = 1.0 / (size.x.max(size.y) / across).max(SMALLEST_BUCKET);
         let [columns, rows] = [size.x, size.y].map(|side| (side * buckets_per_mm) as usize + 1);
         let mut index =
             Self { segments, bounds, buckets_per_mm, columns, rows, starts: vec![], entries: vec![] };

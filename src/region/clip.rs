@@ -21,7 +21,8 @@ fn from_clipper(paths: &Paths<One>) -> Vec<Ring> {
     paths.iter().filter(|path| path.len() >= 3).map(ring).collect()
 }
 
-/// The area within `radius` of open lines.
+/// The area within `radius` of open lines, for tests to compare with.
+#[cfg(test)]
 pub fn stroke(lines: &[Vec<Point>], radius: f64) -> Vec<Ring> {
     inflate(lines, radius, EndType::Square)
 }
@@ -61,6 +62,12 @@ pub fn intersection(area: &[Ring], other: &[Ring]) -> Vec<Ring> {
 pub fn union(area: &[Ring], other: &[Ring]) -> Vec<Ring> {
     let clipper = to_clipper(area).to_clipper_subject().add_clip(to_clipper(other));
     clipper.union(FillRule::NonZero).map_or(Vec::new(), |paths| from_clipper(&paths))
+}
+
+/// The area that counter-clockwise outlines wind round, however they cross.
+pub fn covered(outlines: &[Ring]) -> Vec<Ring> {
+    let clipper = to_clipper(outlines).to_clipper_subject().add_clip(to_clipper([]));
+    clipper.union(FillRule::Positive).map_or(Vec::new(), |paths| from_clipper(&paths))
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ mod columns;
 mod gaps;
 mod kept;
 mod outline;
+mod outset;
 mod pocket;
 mod shape;
 mod sliced;

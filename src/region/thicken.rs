@@ -10,7 +10,9 @@
 //!     └──────────          └──────────┘
 //! ```
 
-use super::clip;
+use geo::{LineString, Simplify};
+
+use super::{clip, outset};
 use crate::geometry::{Point, Ring, Vector, point, ring_area};
 
 /// In millimetres. A stroke strays no further than this from its line's direction, rounding to microns included.
@@ -31,12 +33,12 @@ pub fn thicken(lines: &[Vec<Point>], radius: f64) -> Vec<Ring> {
     for line in turned(lines, point(grain.x, -grain.y)) {
         find_strips(&line, radius, &mut strips, &mut rest);
     }
-    let mut area = clip::stroke(&rest, radius);
-    if !strips.is_empty() {
-        // The strokes' ends lie along the skin's outline, which needs far fewer corners.
-        area = clip::union(&area, &clip::offset(&clip::simplify(&strips, SMOOTH * radius), radius));
-    }
-    turned(&area, grain)
+    // The strokes' ends lie along the skin's outline, which needs far fewer corners. Clipper's way to drop them would
+    // also drop a lone stroke that sticks out.
+    let strips = strips.into_iter().map(|strip| LineString(strip).simplify(SMOOTH * radius).0);
+    let lines = rest.iter().map(|line| outset::of_line(line, radius));
+    let outlines: Vec<_> = lines.chain(strips.map(|strip| outset::of_ring(&strip, radius))).collect();
+    turned(&clip::covered(&outlines), grain)
 }
 
 fn turned(lines: &[Vec<Point>], Point { x: cos, y: sin }: Point) -> Vec<Vec<Point>> {

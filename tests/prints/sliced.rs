@@ -217,6 +217,17 @@ fn a_cup_stays_hollow() {
 }
 
 #[test]
+fn a_void_flares_with_the_walls_round_it() {
+    let gcode = draw(Slicer::Prusa, 24, "", |pen| match pen.layer {
+        0..10 => plain(pen, 20.0),
+        layer => pen.walls(grown(plate(), 0.4 * (layer - 10) as f64), &[]),
+    });
+    let (printed, _) = judged(&gcode, &uniform(30));
+    assert!(percent_in(&printed, plate(), 0..10) > 25.0);
+    assert_eq!(percent_in(&printed, grown(plate(), 8.0), 10..24), 0.0);
+}
+
+#[test]
 fn a_solid_zone_stays_as_sliced_with_the_foam_against_it() {
     for (slicer, percent) in [(Slicer::Prusa, 100.0), (Slicer::Cura, 100.0), (Slicer::Cura, 80.0)] {
         let gcode = draw(slicer, 6, "", |pen| with_zone(pen, percent));

@@ -15,6 +15,8 @@ const NODE_STEP: f64 = 3.0;
 const MOST_NODES_ACROSS: f64 = 240.0;
 /// In millimetres. The foam cannot follow a step in height more closely.
 const THINNEST_SLAB: f64 = 0.99;
+/// A radius, in nodes.
+const WIDEST_BLUR: usize = 13;
 
 pub struct Slabs {
     pub sheet: Sheet,
@@ -57,11 +59,13 @@ impl Slabs {
 
     /// The radius, in nodes, of the least blur that evens out a pattern with this cover.
     pub fn radius_for(&self, cover: f32) -> usize {
+        (1..WIDEST_BLUR).find(|&radius| self.evens_out(radius, cover)).unwrap_or(WIDEST_BLUR)
+    }
+
+    fn evens_out(&self, radius: usize, cover: f32) -> bool {
         /// Cubic infill repeats after three times its spacing, and a box a little shorter than that will do.
         const SPACINGS: f64 = 2.5;
-        const WIDEST: f64 = 13.0;
-        let nodes = SPACINGS * self.line_width / f64::from(cover.max(1e-3)) / self.sheet.step;
-        ((nodes - 1.0) / 2.0).ceil().clamp(1.0, WIDEST) as usize
+        (2 * radius + 1) as f64 * self.sheet.step * f64::from(cover) >= SPACINGS * self.line_width
     }
 
     /// `laid` as a share of `room`, both blurred.
@@ -104,7 +108,7 @@ impl Slabs {
 
     /// Each node takes the least blur that suits the cover it finds, so dense zones keep sharp borders.
     fn evened(&self, laid: &[f32], room: &[f32]) -> Vec<f32> {
-        const RADII: [usize; 7] = [1, 2, 3, 4, 6, 9, 13];
+        const RADII: [usize; 7] = [1, 2, 3, 4, 6, 9, WIDEST_BLUR];
         let mut cover = vec![f32::NAN; laid.len()];
         let mut due: Vec<usize> = (0..laid.len()).filter(|&node| room[node] > 0.0).collect();
         for radius in RADII {
@@ -114,7 +118,7 @@ impl Slabs {
             let blurred = self.blurred_share(laid, room, radius);
             due.retain(|&node| {
                 cover[node] = blurred[node];
-                self.radius_for(blurred[node]) > radius
+                !self.evens_out(radius, blurred[node])
             });
         }
         cover

@@ -52,10 +52,14 @@ impl Voids {
             let traced: Vec<_> = void.iter().map(|section| section.gap.rings.clone()).collect();
             let upwards = (1..void.len()).map(|number| (number - 1, number));
             for (from, to) in upwards.clone().chain(upwards.rev().map(|(below, above)| (above, below))) {
-                if void[from].gap.rings != void[to].gap.rings {
-                    let reach = clip::offset(&void[from].gap.rings, courses.list[void[to].course].thickness);
+                let (beside, rings) = (&void[from], &void[to].gap.rings);
+                if beside.gap.rings != *rings {
+                    let reach = clip::offset(&beside.gap.rings, courses.list[void[to].course].thickness);
                     let least = clip::offset(&traced[to], -MOST_DRAWN_IN * width);
-                    let steady = clip::intersection(&void[to].gap.rings, &[reach, least].concat());
+                    // Along a wall, a void flares as the wall does.
+                    let edges: Vec<_> = courses.list[beside.course].edges().cloned().collect();
+                    let past_walls = clip::difference(rings, &edges);
+                    let steady = clip::intersection(rings, &[reach, least, past_walls].concat());
                     void[to].gap.rings = clip::simplify(&steady, width / 20.0);
                 }
             }
@@ -64,18 +68,20 @@ impl Voids {
 
     /// Takes the voids out of the regions that the courses were made of, and marks those that roof one over.
     pub fn carve(&self, regions: &mut Vec<Region>) {
+        const COURSES_AT_ONCE: usize = 8;
         let mut courses: Vec<_> = regions.chunk_by_mut(|a, b| a.layer == b.layer).collect();
         let layers: Vec<_> = courses.iter().map(|regions| regions[0].layer).collect();
-        courses.par_iter_mut().enumerate().for_each(|(course, regions)| {
+        let carve = |latest: &mut Option<Carving>, (course, regions): (usize, &mut &mut [Region])| {
             // A layer of skin between would be the roof.
             let below = course.checked_sub(1).filter(|&below| layers[below] + 1 == layers[course]);
             let here = self.on(course);
             let below = below.map(|below| self.on(below)).filter(|below| *below != here);
             for region in regions.iter_mut() {
-                keep_out(region, &here);
+                keep_out(region, &here, latest);
                 region.span = below.as_ref().and_then(|below| way_across(region, below));
             }
-        });
+        };
+        courses.par_iter_mut().enumerate().with_min_len(COURSES_AT_ONCE).for_each_init(|| None, carve);
         regions.retain(|region| !region.edge.is_empty());
     }
 }
@@ -88,23 +94,43 @@ fn continues(section: &Section, below: &Section) -> bool {
         && ALIKE.contains(&(section.area / below.area))
 }
 
-fn keep_out(region: &mut Region, voids: &[Ring]) {
+/// What some voids leave of a region.
+struct Carving {
+    /// The region's edge as it was, and the voids.
+    given: [Vec<Ring>; 2],
+    edge: Vec<Ring>,
+    core: Vec<Ring>,
+    round_voids: Vec<Ring>,
+}
+
+impl Carving {
+    fn of(edge: &[Ring], voids: &[Ring], width: f64) -> Self {
+        let round_voids = clip::offset(&clip::simplify(voids, width / 8.0), width / 2.0);
+        let left = clip::difference(edge, &round_voids);
+        // What is left of a corner behind a void is too small for the pattern, and never had any.
+        let core = clip::offset(&left, -width);
+        let middle =
+            clip::intersection(&clip::offset(&left, -width / 2.0), &clip::offset(&core, 2.0 * width));
+        let given = [edge.to_vec(), voids.to_vec()];
+        let [edge, core] = [width / 2.0, -width / 2.0].map(|distance| clip::offset(&middle, distance));
+        Self { given, edge, core, round_voids }
+    }
+}
+
+/// In an upright part, the `latest` carving serves for layer after layer.
+fn keep_out(region: &mut Region, voids: &[Ring], latest: &mut Option<Carving>) {
     if !Bounds::of(voids.iter().flatten().copied()).overlaps(region.bounds) {
         return;
     }
-    let width = region.line_width;
+    latest.take_if(|it| it.given[0] != region.edge || it.given[1] != voids);
+    let Carving { edge, core, round_voids, .. } =
+        latest.get_or_insert_with(|| Carving::of(&region.edge, voids, region.line_width));
     let pieces = |edge: &[Ring]| edge.iter().filter(|ring| ring_area(ring) > 0.0).count();
-    region.voids = clip::offset(&clip::simplify(voids, width / 8.0), width / 2.0);
-    let left = clip::difference(&region.edge, &region.voids);
-    // What is left of a corner behind a void is too small for the pattern, and never had any.
-    let core = clip::offset(&left, -width);
-    let middle = clip::intersection(&clip::offset(&left, -width / 2.0), &clip::offset(&core, 2.0 * width));
-    let edge = clip::offset(&middle, width / 2.0);
-    if pieces(&edge) != pieces(&region.edge) {
+    if pieces(edge) != pieces(&region.edge) {
         region.ties.clear();
     }
     region.bounds = Bounds::of(edge.iter().flatten().copied());
-    (region.edge, region.core) = (edge, clip::offset(&middle, -width / 2.0));
+    (region.edge, region.core, region.voids) = (edge.clone(), core.clone(), round_voids.clone());
 }
 
 /// The shorter way across the part of a void that a region lies over, if that is too wide for the foam to span.
