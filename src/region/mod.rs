@@ -1,5 +1,6 @@
 //! Where infill may go on each layer.
 
+mod clearings;
 mod clip;
 mod columns;
 mod gaps;

@@ -1,7 +1,7 @@
 //! One line cannot stand in for two materials, so a pocket that several tools fill is shared out among them.
 
+use super::clearings::Hatching;
 use super::clip;
-use super::gaps::Hatching;
 use super::pocket::{Pocket, nest};
 use crate::gcode::Feature;
 use crate::geometry::{Point, Ring, Vector, polyline_length, ring_area, rings_contain};

@@ -137,8 +137,10 @@ impl<'p> Walls<'p> {
     ) -> Option<Site> {
         /// In millimetres. Keeps an opening's ends apart from the stubs once both are rounded to microns.
         const END_MARGIN: f64 = 0.01;
-        /// This many sites, two widths apart or more, nearly always include a good one. Only if they do not is every half width tried.
+        /// This many sites nearly always include a good one. Only if they do not is every half width tried.
         const FIRST_LOOK: f64 = 48.0;
+        /// Sites that are nearer each other are much alike.
+        const FIRST_SPACING: f64 = 2.0;
         let width = self.request.region.line_width;
         let candidates = |stretch: &Stretch, spacing: f64| {
             let opening = width.min(stretch.length - 2.0 * END_MARGIN);
@@ -153,7 +155,7 @@ impl<'p> Walls<'p> {
             sites.filter(|site| may_stack || site.flaws < STACKED).min_by(|a, b| a.flaws.total_cmp(&b.flaws))
         };
         let length: f64 = stretches.iter().map(|stretch| stretch.length).sum();
-        best((length / FIRST_LOOK).max(2.0 * width)).or_else(|| best(width / 2.0))
+        best((length / FIRST_LOOK).max(FIRST_SPACING * width)).or_else(|| best(width / 2.0))
     }
 
     fn site(&self, edge: &Rim, places: [Place; 2], taken: &[Point]) -> Option<Site> {

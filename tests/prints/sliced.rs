@@ -131,6 +131,36 @@ fn a_void_stays_empty_under_a_roof_of_straight_lines() {
 }
 
 #[test]
+fn a_void_from_wall_to_wall_stays_empty_on_both_sides_of_a_hole() {
+    let (part, band, hole) =
+        (area(20.0, 20.0, 84.0, 80.0), area(42.0, 0.0, 62.0, 99.0), area(49.0, 40.0, 55.0, 46.0));
+    for percent in [20.0, 30.0, 40.0] {
+        let gcode = draw(Slicer::Prusa, 24, "", |pen| {
+            pen.hatch(percent, grown(part, -INSET), &[band]);
+            pen.walls(part, &[hole]);
+        });
+        let printed = print(&rewrite(&gcode, "").0);
+        for side in [area(45.0, 23.0, 59.0, 35.0), area(45.0, 51.0, 59.0, 77.0)] {
+            assert_eq!(percent_in(&printed, side, 0..24), 0.0, "{percent}%, {side:?}");
+        }
+    }
+}
+
+#[test]
+fn a_void_that_one_straight_line_bounds_stays_empty() {
+    let inside = grown(plate(), -INSET);
+    let gcode = draw(Slicer::Prusa, 24, "", |pen| {
+        for x in (0..14).map(|line| 22.0 + 2.25 * f64::from(line)) {
+            pen.line(Kind::Sparse, &[(x, inside.min().y).into(), (x, inside.max().y).into()]);
+        }
+        pen.walls(plate(), &[]);
+    });
+    let (printed, _) = judged(&gcode, "");
+    assert_eq!(percent_in(&printed, area(52.0, 20.0, 84.0, 60.0), 0..24), 0.0);
+    assert!(percent_in(&printed, area(24.0, 24.0, 48.0, 56.0), 0..24) > 17.0);
+}
+
+#[test]
 fn a_thin_floor_between_two_voids_is_filled() {
     let gcode = draw(Slicer::Prusa, 30, "", |pen| match pen.layer {
         15..17 => plain(pen, 20.0),

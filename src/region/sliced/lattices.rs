@@ -31,6 +31,7 @@ struct Bar {
     is_crossed: bool,
 }
 
+/// Those of all the slabs. The ones with an exact pitch come first.
 pub fn find(courses: &Courses, slabs: &Slabs) -> Vec<Lattice> {
     /// How many times denser than they suggest lone lines can be.
     const MOST_UNDERRATED: f64 = 1.5;

@@ -7,10 +7,12 @@
 //!    zone into another.
 //! 5. [`map`] gives each kind its place and its density, and merges those that the measurement cannot tell apart.
 //! 6. [`typed`] turns those densities into the figures that were probably typed.
+//! 7. [`carve`] takes the voids out of the regions.
 //!
 //! Lightning, adaptive and gradual infill vary of their own accord. They get one density, and no voids.
 
 mod carry;
+mod carve;
 mod courses;
 mod kinds;
 mod lattices;
@@ -74,7 +76,7 @@ pub fn follow(
         let courses = Courses::new(print, regions, old.line_width);
         let (density, mut voids) = measure(print, &courses);
         voids.steady(&courses);
-        voids.carve(regions);
+        carve::carve(&voids, regions);
         Some(density)
     };
     let densities: Vec<_> = by_object.raw.par_iter_mut().enumerate().map(of_object).collect();

@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use super::SlicedDensity;
 use super::courses::Courses;
 use crate::geometry::{Bounds, Point, Vector, nearest_fraction, ring_area};
-use crate::region::gaps::{Gap, Hatching};
+use crate::region::clearings::Hatching;
+use crate::region::gaps::Gap;
 
 /// In line widths. Combined infill skips less height than this, since a nozzle cannot lay a taller bead.
 pub const LEAST_VOID_HEIGHT: f64 = 3.0;

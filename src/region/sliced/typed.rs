@@ -27,7 +27,10 @@ pub fn is_loose(settings: &SlicerSettings, is_combined: bool) -> bool {
 pub fn percents(levels: &[Level], settings: &SlicerSettings, is_combined: bool) -> Vec<f64> {
     let error = if is_loose(settings, is_combined) { LOOSE_PATTERN_ERROR } else { PATTERN_ERROR };
     let stated = settings.positive(Key::InfillPercent, 0);
-    let mut percents: Vec<f64> = levels.iter().map(|level| best_measure(level, stated)).collect();
+    // The sides of a honeycomb's cells are straight, but their pitch stands for three times its density.
+    let has_true_pitch = !is_loose(settings, false);
+    let measure = |level: &Level| if has_true_pitch { best_measure(level, stated) } else { level.percent };
+    let mut percents: Vec<f64> = levels.iter().map(measure).collect();
     let mut agreeing = None;
     if let Some(stated) = stated {
         let off = |number: usize| (percents[number] - stated).abs();
@@ -55,7 +58,9 @@ fn best_measure(level: &Level, stated: Option<f64>) -> f64 {
     const BLURRED: f64 = 0.15;
     const CONFIRMS: f64 = 0.03;
     const MOST_EXTRA_LINES: f64 = 0.6;
-    let Some(by_pitch) = level.by_pitch else { return level.percent };
+    /// In points. A zone that measures less is a void, and the lines were those round it.
+    const EMPTY: f64 = 1.0;
+    let Some(by_pitch) = level.by_pitch.filter(|_| level.percent > EMPTY) else { return level.percent };
     let off = (by_pitch - level.percent).abs();
     let settles = off < (FURTHEST * level.doubt).max(BLURRED * level.percent);
     let confirms =
@@ -89,6 +94,16 @@ mod tests {
     #[test]
     fn the_zone_that_agrees_with_the_setting_corrects_the_others() {
         assert_eq!(typed("20%", &[(18.5, 0.8), (37.2, 1.2)]), [20.0, 40.0]);
+    }
+
+    #[test]
+    fn pitch_is_not_believed_of_a_honeycomb_or_a_void() {
+        let level = |percent, doubt, by_pitch| Level { percent, doubt, by_pitch: Some(by_pitch) };
+        let mut settings = SlicerSettings::default();
+        settings.read_variable("SLIC3R_FILL_DENSITY", "15%");
+        assert_eq!(percents(&[level(0.0, 4.0, 4.0), level(15.0, 0.5, 15.0)], &settings, false), [0.0, 15.0]);
+        settings.read_variable("SLIC3R_FILL_PATTERN", "honeycomb");
+        assert_eq!(percents(&[level(7.0, 0.5, 15.0), level(19.3, 0.5, 45.0)], &settings, false), [5.0, 15.0]);
     }
 
     #[test]
