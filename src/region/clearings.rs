@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::geometry::{Bounds, Point, Ring, Sheet, Vector, edges_of};
+use crate::geometry::{Bounds, Point, Ring, Sheet, Vector, edges_of, ring_area};
 
 // A pattern's *spacing* is its area divided by its length. The largest circle that fits in a cell has a radius of
 // half that for lines, once for grid, and one and a half times for cubic.
@@ -64,6 +64,8 @@ impl Hatching<'_> {
         let mut peaks: Vec<usize> = (0..distances.len()).filter(|&node| distance(node) >= smallest).collect();
         peaks.sort_by(|&a, &b| distances[b].total_cmp(&distances[a]));
 
+        let holes = self.outline.iter().filter(|ring| ring_area(ring) < 0.0);
+        let holes: Vec<_> = holes.map(|ring| Bounds::of(ring.iter().copied())).collect();
         let (mut clearings, mut is_seen) = (Vec::new(), vec![false; distances.len()]);
         for peak in peaks {
             if is_seen[peak] {
@@ -75,13 +77,13 @@ impl Hatching<'_> {
             let rival = probe.max(distance(peak) / STANDS_OUT);
             let reach = probe + rival + 1.5 * sheet.step;
             // What only a hole in the part stands between is no other cell.
-            let is_past_line = |way: [Point; 2]| {
+            let only_passes_hole = |way: [Point; 2]| {
                 let mut meets_line = false;
                 sheet.sample(&way, |at, _| meets_line |= has_line[sheet.node_at(at)]);
-                meets_line
+                !meets_line && holes.iter().any(|hole| hole.grown(rival).overlaps(Bounds::of(way)))
             };
             let is_rival = |node: usize, from: Point| {
-                distance(node) > rival + sheet.step / 2.0 && is_past_line([from, sheet.position(node)])
+                distance(node) > rival + sheet.step / 2.0 && !only_passes_hole([from, sheet.position(node)])
             };
             if !has_near(&sheet, &middle, reach, is_rival) {
                 let window = Bounds::of(middle.iter().map(|&node| sheet.position(node)))
