@@ -64,7 +64,7 @@ impl Spool {
         file.seek(SeekFrom::Start(start * MOVE_BYTES as u64))?;
         file.read_exact(records.as_flattened_mut())?;
         drop(file);
-        // Lines are spelt into room that is already there, since growing a vector letter by letter is twice as slow.
+        // Lines are spelt into room that is already there, since growing a vector letter by letter is slower.
         let mut end = text.len();
         for (done, &record) in records.iter().enumerate() {
             if text.len() < end + LINE_ROOM {

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::lattice::Lattice;
-use crate::geometry::{Grid, Point, Ring, edges_of, ring_area};
+use crate::geometry::{Grid, Point, Ring, edges_of, rings_area};
 
 /// How many cuts stand for one storey of voxels in a small part, and in a large one.
 const SMALL_PART_CUTS: usize = 4;
@@ -130,7 +130,7 @@ fn slices_in<'s>(slices: &'s [Slice], lattice: &Lattice, storey: usize) -> impl 
 
 /// In no particular unit.
 fn volume_in(slices: &[Slice], lattice: &Lattice, storey: usize) -> f64 {
-    let area = |slice: &Slice| slice.outline.iter().map(|ring| ring_area(ring)).sum::<f64>();
+    let area = |slice: &Slice| rings_area(&slice.outline);
     slices_in(slices, lattice, storey).map(|slice| area(slice) * thickness_in(slice, lattice, storey)).sum()
 }
 

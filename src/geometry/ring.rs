@@ -17,6 +17,11 @@ pub fn ring_area(ring: &[Point]) -> f64 {
     ring_edges(ring).map(|[from, to]| from.cross(to)).sum::<f64>() / 2.0
 }
 
+/// Holes count against it.
+pub fn rings_area(rings: &[Ring]) -> f64 {
+    rings.iter().map(|ring| ring_area(ring)).sum()
+}
+
 pub fn ring_contains(ring: &[Point], at: Point) -> bool {
     let passes_right = |&[from, to]: &Segment| {
         (from.y > at.y) != (to.y > at.y) && ((to - from).cross(at - from) > 0.0) == (to.y > from.y)

@@ -11,7 +11,7 @@ use spade::{Point2, PositionInTriangulation, Triangulation};
 use super::clearings::{Circle, Clearing, Hatching, RIM_PROBE, SMALLEST_GAP, STEP};
 use super::clip;
 use super::outline::{Face, Mesh, Side, rings_round, samples};
-use crate::geometry::{Bounds, Point, Ring, Vector, edges_of, point, ring_area, rings_contain};
+use crate::geometry::{Bounds, Point, Ring, Vector, edges_of, point, rings_area, rings_contain};
 
 #[derive(Clone)]
 pub struct Gap {
@@ -133,9 +133,10 @@ impl Hatching<'_> {
             true => vec![corners],
             false => clip::intersection(&[corners], self.outline),
         };
-        let area = |rings: &[Ring]| rings.iter().map(|ring| ring_area(ring)).sum::<f64>();
         let boxes = directions.map(|direction| within_walls(self.empty_box(gap, on_lines, direction)));
-        boxes.max_by(|a, b| area(a).total_cmp(&area(b))).filter(|it| area(it) > LEAST_SHARE * area(gap))
+        boxes
+            .max_by(|a, b| rings_area(a).total_cmp(&rings_area(b)))
+            .filter(|it| rings_area(it) > LEAST_SHARE * rings_area(gap))
     }
 
     /// The box round a gap, with each side drawn in past the lines that are nearest to it.
@@ -194,7 +195,7 @@ fn flood<'m>(
 /// How much an area lacks of being convex.
 fn notch_area(rings: &[Ring]) -> f64 {
     let corners: geo::MultiPoint = rings.iter().flatten().copied().collect();
-    corners.convex_hull().unsigned_area() - rings.iter().map(|ring| ring_area(ring)).sum::<f64>()
+    corners.convex_hull().unsigned_area() - rings_area(rings)
 }
 
 /// The stretches of these lines that may pass through a window.

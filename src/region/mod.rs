@@ -26,7 +26,7 @@ pub use slivers::crossing_stubs;
 pub use sparse::Sparse;
 pub use ties::Tie;
 
-use crate::geometry::{Bounds, Groups, Point, Ring, Vector, edges_of, ring_area};
+use crate::geometry::{Bounds, Groups, Point, Ring, Vector, edges_of, rings_area};
 use crate::print::{ExtrusionId, LayerId, ObjectId, PerObject, Print, Run, RunId};
 
 pub struct Region {
@@ -59,11 +59,11 @@ impl Region {
     /// Out to the beads around it.
     pub fn area(&self) -> f64 {
         let perimeter: f64 = edges_of(&self.edge).map(|[from, to]| from.distance(to)).sum();
-        self.edge.iter().map(|ring| ring_area(ring)).sum::<f64>() + perimeter * self.line_width / 2.0
+        rings_area(&self.edge) + perimeter * self.line_width / 2.0
     }
 
     pub fn core_area(&self) -> f64 {
-        self.core.iter().map(|ring| ring_area(ring)).sum()
+        rings_area(&self.core)
     }
 
     /// The outline that no new line's centre may cross.

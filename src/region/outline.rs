@@ -73,7 +73,7 @@ pub fn samples(lines: &[Vec<Point>], spacing: f64) -> Vec<Point2<f64>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::{ring_area, rings_contain};
+    use crate::geometry::{rings_area, rings_contain};
 
     #[test]
     fn keeps_a_notch_and_a_hole() {
@@ -88,7 +88,7 @@ mod tests {
         }
         let rings = outline(&lines, 0.2);
         let expected = 2700.0 - std::f64::consts::PI * 64.0;
-        let area: f64 = rings.iter().map(|ring| ring_area(ring)).sum();
+        let area = rings_area(&rings);
         assert!((area / expected - 1.0).abs() < 0.01, "{area} of {expected}");
         assert!(!rings_contain(&rings, point(16.0, 16.0)) && !rings_contain(&rings, point(34.0, 34.0)));
     }

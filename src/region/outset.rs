@@ -55,7 +55,7 @@ mod tests {
 
     use super::super::clip;
     use super::*;
-    use crate::geometry::{point, ring_area};
+    use crate::geometry::{point, rings_area};
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
@@ -75,7 +75,7 @@ mod tests {
             let (ours, theirs) = (clip::covered(&[of_line(&line, 0.4)]), clip::stroke(&[line], 0.4));
             for (one, other) in [(&ours, &theirs), (&theirs, &ours)] {
                 let beyond = clip::difference(one, &clip::offset(other, 0.02));
-                prop_assert!(beyond.iter().map(|ring| ring_area(ring)).sum::<f64>() < 0.05);
+                prop_assert!(rings_area(&beyond) < 0.05);
             }
         }
     }

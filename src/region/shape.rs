@@ -6,7 +6,9 @@
 use super::pocket::Pocket;
 use super::{Reason, clip};
 use crate::gcode::Feature;
-use crate::geometry::{Bounds, Point, Ring, SegmentIndex, Vector, edges_of, ring_area, rings_contain};
+use crate::geometry::{
+    Bounds, Point, Ring, SegmentIndex, Vector, edges_of, ring_area, rings_area, rings_contain,
+};
 use crate::print::{ExtrusionId, LayerId, Print, ids};
 
 /// In line widths. Wall further than this from any pattern is not held by it.
@@ -55,7 +57,7 @@ impl Shape {
     /// Without the specks of core that appear where a narrow gap turns a corner. A core that is thinner than a line
     /// on the whole is all specks and slivers.
     fn wide_core(&self, width: f64) -> Vec<Ring> {
-        let area: f64 = self.core.iter().map(|ring| ring_area(ring)).sum();
+        let area = rings_area(&self.core);
         let outline: f64 = edges_of(&self.core).map(|[from, to]| from.distance(to)).sum();
         if area < width * outline / 2.0 {
             return Vec::new();

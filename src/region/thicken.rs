@@ -137,7 +137,7 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::geometry::rings_contain;
+    use crate::geometry::{rings_area, rings_contain};
 
     #[test]
     fn a_line_is_thickened_alike_in_any_direction() {
@@ -186,7 +186,7 @@ mod tests {
             // They differ only in how their corners are cut.
             for (one, other) in [(&found, &plain), (&plain, &found)] {
                 let beyond = clip::difference(one, &clip::offset(other, RADIUS / 2.0));
-                prop_assert!(beyond.iter().map(|ring| ring_area(ring)).sum::<f64>() < 1e-3);
+                prop_assert!(rings_area(&beyond) < 1e-3);
             }
         }
     }

@@ -4,7 +4,7 @@ use super::clearings::Hatching;
 use super::clip;
 use super::pocket::{Pocket, nest};
 use crate::gcode::Feature;
-use crate::geometry::{Point, Ring, Vector, polyline_length, ring_area, rings_contain};
+use crate::geometry::{Point, Ring, Vector, polyline_length, rings_area, rings_contain};
 use crate::print::{Print, Run, RunId, weighted_median};
 
 /// The pocket's parts, each with the old infill of one tool. Where no clear border shows, it stays whole.
@@ -32,7 +32,7 @@ fn split(print: &Print, pocket: &Pocket, tool: u8) -> Option<Vec<Pocket>> {
         (own.iter().map(line).collect(), others.iter().map(line).collect());
     let line_width = weighted_median(own.iter().map(|&run| print.width(&print.runs[run])))?;
     let length = |lines: &[Vec<Point>]| lines.iter().map(|line| polyline_length(line)).sum::<f64>();
-    let area: f64 = pocket.rings.iter().map(|ring| ring_area(ring)).sum();
+    let area = rings_area(&pocket.rings);
     let spacing = area / (length(&own_lines) + length(&other_lines));
     let gaps = Hatching { lines: &own_lines, outline: &pocket.rings, line_width, spacing }.gaps(|_| true);
     let gaps: Vec<Ring> = gaps.into_iter().flat_map(|gap| gap.rings).collect();

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::SlicedDensity;
 use super::courses::Courses;
-use crate::geometry::{Bounds, Point, Vector, nearest_fraction, ring_area};
+use crate::geometry::{Bounds, Point, Vector, nearest_fraction, rings_area};
 use crate::region::clearings::Hatching;
 use crate::region::gaps::Gap;
 
@@ -146,7 +146,7 @@ impl<'c> Search<'c> {
             for gap in (Hatching { lines: &lines, outline: &region.edge, line_width, spacing }).gaps(&is_due)
             {
                 let bounds = Bounds::of(gap.rings.iter().flatten().copied());
-                let area = gap.rings.iter().map(|ring| ring_area(ring)).sum();
+                let area = rings_area(&gap.rings);
                 sections.push(Section { course: number, gap, bounds, area });
             }
         }
